@@ -1,0 +1,1 @@
+"""Verify derived results, then render them as modules, notebooks and LaTeX."""

@@ -1,0 +1,116 @@
+"""A formula in words and in LaTeX, for docstrings and reference pages."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ..model.names import python_name
+from ..model.typeset import latex
+from .kernel import relation_text
+from .plan import Assignment, Branch, Return, Step, helpers_used, plan, symbols_used, walk
+from .records import Check, Formula, Module, Rule
+
+
+def steps_of(formula: Formula) -> list[Step]:
+    return plan(formula.recipe, [parameter.symbol for parameter in formula.parameters])
+
+
+def optional_symbols(formula: Formula) -> list[sp.Symbol]:
+    """The parameters without a default that a call may still leave out."""
+    needed = symbols_used(steps_of(formula), into_fallbacks=False)
+    return [
+        p.symbol
+        for p in formula.parameters
+        if p.default is None and (p.symbol not in needed or p.symbol in formula.recipe.definitions)
+    ]
+
+
+def source_text(module: Module, formula: Formula) -> str:
+    cited = ", ".join(formula.equations)
+    return f"{module.source}, {cited}" if cited else f"derived from the table of {module.source}"
+
+
+def domain_text(formula: Formula) -> str:
+    steps = steps_of(formula)
+    used = symbols_used(steps)
+    rules = []
+    for parameter in formula.parameters:
+        if parameter.symbol in used:
+            rules += map(relation_text, parameter.rules)
+            rules += [f"{parameter.symbol} whole"] * parameter.is_whole
+    for step in walk(steps):
+        if isinstance(step, (Rule, Check)):
+            rules.append(relation_text(step.relation) if isinstance(step, Rule) else step.text)
+    return "; ".join(dict.fromkeys(rules)) or "any real values"
+
+
+def docstring(module: Module, formula: Formula) -> str:
+    used = symbols_used(steps_of(formula))
+    arguments = [
+        f"{python_name(p.symbol.name)}: {p.meaning}" for p in formula.parameters if p.symbol in used
+    ]
+    if unused := [python_name(p.symbol.name) for p in formula.parameters if p.symbol not in used]:
+        arguments.append(f"{', '.join(unused)}: accepted, and without effect on the result")
+    arguments.append("digits: how many significant digits are guaranteed")
+    facts = [
+        f"Units: {formula.units}.",
+        f"Domain: {domain_text(formula)}.",
+        f"Validity: {formula.validity}",
+        f"Source: {source_text(module, formula)}.",
+    ]
+    if formula.printed:
+        facts.append("The text differs from the derivation; .as_printed(...) evaluates the text.")
+    return "\n\n".join(
+        [
+            textwrap.fill(formula.summary, 88),
+            "\n".join(textwrap.fill(fact, 88, subsequent_indent="    ") for fact in facts),
+            "Args:\n"
+            + "\n".join(
+                textwrap.fill(line, 88, initial_indent="    ", subsequent_indent=" " * 8)
+                for line in arguments
+            ),
+        ]
+    )
+
+
+def formula_latex(formula: Formula) -> str:
+    """The result, then each quantity that it uses."""
+    steps = steps_of(formula)
+    parts = [_cases_latex(steps), *_definitions_latex(steps)]
+    for kind in helpers_used(steps).values():
+        inner = plan(kind.recipe, kind.variables)
+        parts += [f"{latex(kind(*kind.variables))} = {_cases_latex(inner)}"]
+        parts += _definitions_latex(inner)
+    return r",\quad ".join(dict.fromkeys(parts))
+
+
+def value_latex(value: sp.Basic) -> str:
+    is_matrix = isinstance(value, sp.Tuple) and value and all(type(r) is sp.Tuple for r in value)
+    return latex(sp.Matrix(value.args) if is_matrix else value)
+
+
+def _cases_latex(steps: Sequence[Step]) -> str:
+    def result(block: Sequence[Step]) -> str:
+        return next(value_latex(step.value) for step in block if isinstance(step, Return))
+
+    rows = [f"{result(s.steps)} & {latex(s.condition)}" for s in steps if isinstance(s, Branch)]
+    if not rows:
+        return result(steps)
+    rows.append(rf"{result(steps)} & \text{{otherwise}}")
+    return r"\begin{cases}" + r" \\ ".join(rows) + r"\end{cases}"
+
+
+def _definitions_latex(steps: Sequence[Step]) -> list[str]:
+    """The definitions that the result depends on; those of the domain checks are left out."""
+    needed: set[sp.Symbol] = set()
+    parts = []
+    for step in reversed(list(walk(steps))):
+        if isinstance(step, Assignment) and step.symbol in needed:
+            parts.append(f"{latex(step.symbol)} = {value_latex(step.value)}")
+            needed |= step.value.free_symbols
+        elif isinstance(step, Return):
+            needed |= step.value.free_symbols
+    return parts

@@ -1,0 +1,75 @@
+"""Running a script in `# %%` cells, and keeping it as a notebook with its outputs."""
+
+from __future__ import annotations
+
+import ast
+import base64
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import nbformat
+from nbformat import v4
+
+_MARKER = re.compile(r"^# %%( \[markdown\])?\n", re.MULTILINE)
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+class Notebook:
+    """Cells that have been run, in one namespace."""
+
+    def __init__(self) -> None:
+        self.namespace: dict[str, Any] = {"__name__": "__main__"}
+        self._cells: list[Any] = []
+        self._count = 0
+
+    def run(self, script: str, filename: str) -> None:
+        for is_prose, source, line in _cells(script):
+            if is_prose:
+                cell = v4.new_markdown_cell(re.sub(r"(?m)^# ?", "", source))
+            else:
+                cell = self._executed(source, filename, line)
+            cell.id = f"cell-{len(self._cells) + 1}"
+            self._cells.append(cell)
+
+    def text(self) -> str:
+        notebook = v4.new_notebook(cells=self._cells, metadata=_METADATA)
+        nbformat.validate(notebook)
+        return nbformat.writes(notebook) + "\n"
+
+    def _executed(self, source: str, filename: str, line: int) -> Any:
+        self._count += 1
+        tree = ast.increment_lineno(ast.parse(source, filename), line)
+        last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+        exec(compile(tree, filename, "exec"), self.namespace)
+        outputs = []
+        if isinstance(last, ast.Expr):
+            value = eval(compile(ast.Expression(last.value), filename, "eval"), self.namespace)
+            if value is not None:
+                data = _representations(value)
+                outputs.append(v4.new_output("execute_result", data, execution_count=self._count))
+        return v4.new_code_cell(source, execution_count=self._count, outputs=outputs)
+
+
+def without_images(text: str) -> str:
+    """A notebook's text less its image bytes, which vary with fonts and zlib."""
+    return re.sub(r'"image/png": "[^"]*"', '"image/png": ""', text)
+
+
+def _cells(script: str) -> Iterator[tuple[bool, str, int]]:
+    markers = list(_MARKER.finditer(script))
+    for marker, following in zip(markers, [*markers[1:], None]):
+        source = script[marker.end() : following and following.start()].rstrip()
+        yield bool(marker[1]), source, script.count("\n", 0, marker.end())
+
+
+def _representations(value: Any) -> dict[str, str]:
+    data = {"text/plain": repr(value)}
+    for method, kind in (("markdown", "text/markdown"), ("latex", "text/latex"), ("png", "image/png")):
+        shown = getattr(value, f"_repr_{method}_", lambda: None)()
+        if shown is not None:
+            data[kind] = base64.b64encode(shown).decode() if isinstance(shown, bytes) else shown
+    return data

@@ -1,0 +1,101 @@
+"""The functions that every module has."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..symbolic.diffusion import Diffusion
+from .records import Definitions, Formula, Parameter, Recipe, Statement, nested
+
+TIME = "time, in the unit that the rates use"
+NORMAL_VALIDITY = (
+    "a rough guide only. It extends the normal approximation far into its tail, so in a large "
+    "population it is wrong by orders of magnitude."
+)
+_LIMIT = "exact in the limit of a large population."
+_DIFFUSION = "an approximation for a large population, near the endemic point."
+
+# name: summary, units, validity, type
+_MOMENTS = {
+    "endemic_point": ("The endemic point, in the order {}.", "fractions of the size", _LIMIT, "Vector"),
+    "drift_matrix": (
+        "B, the Jacobian of the drift at the endemic point, in the order {}.",
+        "per unit time",
+        _LIMIT,
+        "Matrix",
+    ),
+    "noise_matrix": (
+        "S, the local covariance matrix at the endemic point, in the order {}.",
+        "per unit size and unit time",
+        _LIMIT,
+        "Matrix",
+    ),
+    "covariance": (
+        "The stationary covariance Sigma, from B Sigma + Sigma B^T = -S, in the order {}.",
+        "per unit size",
+        _DIFFUSION,
+        "Matrix",
+    ),
+    "mean_infected": ("The mean number infected while endemic.", "individuals", _DIFFUSION, "Number"),
+    "variance_infected": (
+        "The variance of the number infected while endemic.",
+        "individuals squared",
+        _DIFFUSION,
+        "Number",
+    ),
+}
+
+
+def moment_results(diffusion: Diffusion) -> dict[str, sp.Basic]:
+    return {
+        "endemic_point": sp.Tuple(*diffusion.point),
+        "drift_matrix": nested(diffusion.drift),
+        "noise_matrix": nested(diffusion.noise),
+        "covariance": nested(diffusion.covariance),
+        "mean_infected": diffusion.mean,
+        "variance_infected": diffusion.variance,
+    }
+
+
+def moment_formulas(
+    results: Mapping[str, sp.Basic],
+    order: str,
+    parameters: Sequence[Parameter],
+    definitions: Definitions,
+    statements: Sequence[Statement],
+    equations: Mapping[str, Sequence[str]],
+    **options: Any,
+) -> list[Formula]:
+    """The six functions of the diffusion approximation, from their `results` by name."""
+    return [
+        Formula(
+            name,
+            summary.format(order),
+            units,
+            validity,
+            parameters,
+            Recipe(results[name], definitions, statements),
+            equations.get(name, ()),
+            returns=returns,
+            **options,
+        )
+        for name, (summary, units, validity, returns) in _MOMENTS.items()
+    ]
+
+
+def reproduction_formula(
+    parameters: Sequence[Parameter], recipe: Recipe, equations: Sequence[str] = (), **options: Any
+) -> Formula:
+    return Formula(
+        "reproduction_number",
+        "R0, the spectral radius of the next-generation matrix.",
+        "none",
+        _LIMIT,
+        parameters,
+        recipe,
+        equations,
+        **options,
+    )

@@ -1,0 +1,84 @@
+"""The papers' transition tables. Defaults are values that the papers or the examples use."""
+
+from .table import Model
+
+
+def sir() -> Model:
+    """Lindholm & Britton (2007), Table 1 with one community."""
+    return Model(
+        name="SIR with demography",
+        size="n",
+        infected=["I"],
+        assume=["R0 > 0", "alpha >= 1", "mu > 0"],
+        parameters={"n": 1000, "R0": 4, "alpha": 20, "mu": 1},
+        definitions={"beta": "R0*mu*alpha"},
+        transitions={
+            "birth": "-> S : mu*n",
+            "death": "S -> : mu*S",
+            "infection": "S -> I : beta*S*I/n",
+            "removal": "I -> : mu*alpha*I",
+        },
+    )
+
+
+def subcommunities(k: int = 3) -> Model:
+    """Lindholm & Britton (2007), Table 1: k communities of size n each."""
+    communities = range(1, k + 1)
+    transitions = {}
+    for j in communities:
+        others = " + ".join(f"I{u}" for u in communities if u != j) or "0"
+        transitions |= {
+            f"birth_{j}": f"-> S{j} : mu*n",
+            f"death_{j}": f"S{j} -> : mu*S{j}",
+            f"infection_{j}": f"S{j} -> I{j} : contact*S{j}*(I{j} + eps*({others}))/n",
+            f"removal_{j}": f"I{j} -> : mu*alpha*I{j}",
+        }
+    return Model(
+        name=f"SIR with demography in {k} sub-communities",
+        size="n",
+        infected=[f"I{j}" for j in communities],
+        assume=["R0 > 0", "alpha >= 1", "mu > 0", "0 <= eps <= 1"],
+        parameters={"n": 50_000, "k": k, "eps": "1/100", "R0": 14, "alpha": 3500, "mu": 1},
+        definitions={"beta": "R0*mu*alpha", "contact": "beta/(1 + eps*(k - 1))"},
+        transitions=transitions,
+    )
+
+
+def two_type(heterogeneity: str | None = None) -> Model:
+    """Lindholm (2007), Table 1.
+
+    With `heterogeneity` "susceptibility" or "infectivity", R0 and delta set the four
+    contact parameters, as in (15).
+    """
+    parameters: dict[str, object] = {"n": 50_000, "mu": 1, "gamma": 500, "pi": "1/100"}
+    definitions = {"force": "(alpha1*I1 + alpha2*I2)/n"}
+    assume = ["mu > 0", "gamma > 0", "0 < pi < 1"]
+    if heterogeneity is None:
+        parameters |= {"alpha1": 1, "alpha2": 1, "beta1": 5000, "beta2": 5000}
+        assume += [f"{name} >= 0" for name in ("alpha1", "alpha2", "beta1", "beta2")]
+    else:
+        varied, even = ("beta", "alpha") if heterogeneity == "susceptibility" else ("alpha", "beta")
+        parameters |= {"R0": 10, "delta": 0}
+        assume += ["R0 > 0", "0 <= delta <= 1"]
+        definitions |= {
+            f"{varied}1": "R0*mu*gamma*(1 - delta)",
+            f"{varied}2": "R0*mu*gamma*(1 + delta*(1 - pi)/pi)",
+            f"{even}1": "1",
+            f"{even}2": "1",
+        }
+    transitions = {}
+    for j, share in ((1, "(1 - pi)"), (2, "pi")):
+        transitions |= {
+            f"birth_{j}": f"-> S{j} : mu*n*{share}",
+            f"infection_{j}": f"S{j} -> I{j} : beta{j}*S{j}*force",
+            f"recovery_{j}": f"I{j} -> : mu*gamma*I{j}",
+        }
+    return Model(
+        name="Bartlett's model with two types",
+        size="n",
+        infected=["I1", "I2"],
+        assume=assume,
+        parameters=parameters,
+        definitions=definitions,
+        transitions=transitions,
+    )

@@ -1,0 +1,63 @@
+"""Showing expressions and transition tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from ..runtime.arguments import read_exact
+from ..runtime.domain import shown
+from .names import latex_name, markdown_text
+
+if TYPE_CHECKING:
+    from .table import Model, Transition
+
+
+class _Latex(LatexPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return latex_name(symbol.name)
+
+
+def latex(expression: Any) -> str:
+    """LaTeX in which every name is set safely, whatever it contains."""
+    return _Latex({"ln_notation": True}).doprint(expression)
+
+
+def event(transition: Transition, arrow: str, nothing: str, name: Callable[[Any], str]) -> str:
+    def side(counts: Mapping[sp.Symbol, int]) -> str:
+        terms = (name(c) if count == 1 else f"{count} {name(c)}" for c, count in counts.items())
+        return " + ".join(terms) or nothing
+
+    return f"{side(transition.before)} {arrow} {side(transition.after)}".strip()
+
+
+def latex_event(transition: Transition) -> str:
+    return event(transition, r"\to", r"\emptyset", latex)
+
+
+def values_text(model: Model) -> str:
+    return ", ".join(f"{s} = {shown(read_exact(s.name, v))}" for s, v in model.parameters.items())
+
+
+def printable(text: str) -> str:
+    """Text with nothing that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def table_text(model: Model) -> str:
+    rows = [(printable(t.label), event(t, "->", "", str), str(t.rate)) for t in model.transitions]
+    label_width, event_width = (max(len(row[i]) for row in rows) for i in (0, 1))
+    lines = [f"  {a:{label_width}}  {b:{event_width}}  {rate}" for a, b, rate in rows]
+    return "\n".join([printable(model.name), *lines, f"  with {values_text(model)}"])
+
+
+def table_markdown(model: Model) -> str:
+    rows = [
+        f"| {markdown_text(t.label)} | ${latex_event(t)}$ | ${latex(t.rate)}$ |"
+        for t in model.transitions
+    ]
+    title = f"**{markdown_text(model.name)}**"
+    return "\n".join([title, "", "| Event | Change | Rate |", "|---|---|---|", *rows])

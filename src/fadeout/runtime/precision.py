@@ -1,0 +1,79 @@
+"""The digits promise: raise the working precision until every digit is certain."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from .enclosures import ARITHMETIC, Enclosures
+from .errors import DomainError, PrecisionError, ValidityWarning
+from .interval import Interval, OutsideFunctionDomain, Undecided, Value
+from .number import Complex, make_complex, make_number
+from .vector import Values
+
+MOST_DIGITS = 2000
+MOST_BITS = 30_000
+_SPARE_BITS = 12  # so that the last printed digit is rounded from a much closer value
+_FIRST_GUARD_BITS = 50
+
+# mpmath caches pi and log 2 in two steps, which another thread could come between.
+MPMATH_LOCK = threading.RLock()
+
+
+def to_digits(compute: Callable[[], Value], digits: Any) -> Any:
+    """Run `compute` in interval arithmetic until its result is known to `digits` digits."""
+    if type(digits) is not int or not 1 <= digits <= MOST_DIGITS:
+        digits = _read_digits(digits)
+    needed = math.ceil(digits * math.log2(10)) + _SPARE_BITS
+    bits = needed + _FIRST_GUARD_BITS
+    while bits <= MOST_BITS:
+        arithmetic = Enclosures(bits)
+        token = ARITHMETIC.set(arithmetic)
+        try:
+            with MPMATH_LOCK:
+                result = _rounded(compute(), needed, digits)
+        except Undecided:
+            bits *= 2
+            continue
+        except ZeroDivisionError:
+            raise DomainError("The formula divides by zero at these values.") from None
+        except OutsideFunctionDomain as error:
+            raise DomainError(f"At these values the formula takes {error}.") from None
+        except OverflowError:
+            raise PrecisionError(
+                "The result's exponent alone has over 1,000 digits. Use a smaller size."
+            ) from None
+        finally:
+            ARITHMETIC.reset(token)
+        for message in dict.fromkeys(arithmetic.cautions):
+            warnings.warn(message, ValidityWarning, stacklevel=5)
+        return result
+    raise PrecisionError(
+        f"{digits} digits are not certain even with {MOST_BITS} bits of working precision. "
+        "The arguments lie on or extremely near a zero or a boundary of the formula: "
+        "move them slightly, or ask for fewer digits."
+    )
+
+
+def _read_digits(digits: Any) -> int:
+    is_whole = isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
+    if not (is_whole and 1 <= digits <= MOST_DIGITS):
+        raise DomainError(
+            f"digits = {digits!r}: this needs a whole number from 1 to {MOST_DIGITS}."
+        )
+    return int(digits)
+
+
+def _rounded(value: Value, bits: int, digits: int) -> Any:
+    if type(value) is Complex:
+        return make_complex(*(_rounded(part, bits, digits) for part in value))
+    if isinstance(value, (tuple, list, Values)):
+        return tuple(_rounded(entry, bits, digits) for entry in value)
+    enclosure = Interval.of(value, bits + _FIRST_GUARD_BITS)
+    if not enclosure.is_known_to(bits):
+        raise Undecided
+    return make_number(enclosure.low, digits)

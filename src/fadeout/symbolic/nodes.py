@@ -1,0 +1,77 @@
+"""SymPy functions for what the runtime provides. Each is emitted as a call of the same name."""
+
+from typing import Any
+
+import sympy as sp
+
+
+class Routine(sp.Function):
+    """A function that the runtime evaluates, and that SymPy leaves alone."""
+
+    symbol: str | None = None  # its name in LaTeX
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = self.symbol or r"\operatorname{" + type(self).__name__.replace("_", r"\,") + "}"
+        call = rf"{name}\left({', '.join(printer._print(a) for a in self.args)}\right)"
+        return call if exp is None else rf"{call}^{{{exp}}}"
+
+
+class normal_cdf(Routine):
+    symbol = r"\Phi"
+
+
+class normal_pdf(Routine):
+    symbol = r"\varphi"
+
+
+class cbrt(Routine):
+    """The real cube root."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        root = rf"\sqrt[3]{{{printer._print(self.args[0])}}}"
+        return root if exp is None else rf"{root}^{{{exp}}}"
+
+
+class expm1(Routine):
+    """exp(x) - 1, accurate near 0."""
+
+
+class log1p(Routine):
+    """log(1 + x), accurate near 0."""
+
+
+class complex_number(Routine):
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return printer._print(self.args[0] + sp.I * self.args[1])
+
+
+class repeated(Routine):
+    """(entries, count): the entries, count times over."""
+
+
+class exchangeable_blocks(Routine):
+    """(own, other, count): the block matrix with `own` on its diagonal and `other` off it."""
+
+
+class first_passage(Routine):
+    """(start, moves, is_absorbed, reward): see `Chain.by_elimination`."""
+
+
+_DEFINITIONS = {
+    normal_cdf: lambda x: sp.erfc(-x / sp.sqrt(2)) / 2,
+    normal_pdf: lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
+    cbrt: lambda x: sp.sign(x) * sp.cbrt(abs(x)),
+    expm1: lambda x: sp.exp(x) - 1,
+    log1p: lambda x: sp.log(1 + x),
+    complex_number: lambda real, imaginary: real + sp.I * imaginary,
+}
+
+
+def elementary(expression: sp.Basic) -> sp.Basic:
+    """The expression in SymPy's own functions, as far as they reach."""
+    return expression.replace(
+        lambda node: type(node) in _DEFINITIONS, lambda node: _DEFINITIONS[type(node)](*node.args)
+    )

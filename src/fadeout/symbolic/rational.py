@@ -1,0 +1,172 @@
+"""Rational functions on FLINT's multivariate polynomials, to and from SymPy."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeAlias
+
+import flint
+import sympy as sp
+
+from .budget import spend
+
+Polynomial: TypeAlias = Any  # flint.fmpz_mpoly
+_CANONICAL = functools.cmp_to_key(sp.Basic.compare)
+
+
+def times(a: Polynomial, b: Polynomial) -> Polynomial:
+    spend(len(a) * len(b) // 200)
+    product = a * b
+    spend(len(product))
+    return product
+
+
+class Quotient(NamedTuple):
+    """A quotient of polynomials in lowest terms."""
+
+    top: Polynomial
+    bottom: Polynomial
+
+    def plus(self, other: Quotient) -> Quotient:
+        shared = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / shared, other.bottom / shared
+        top = times(self.top, theirs) + times(other.top, mine)
+        common = top.gcd(shared)
+        return Quotient(top / common, times(mine, other.bottom / common))
+
+    def by(self, other: Quotient) -> Quotient:
+        left, right = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        return Quotient(
+            times(self.top / left, other.top / right),
+            times(self.bottom / right, other.bottom / left),
+        )
+
+    def inverse(self) -> Quotient:
+        if self.top.is_zero():
+            raise ZeroDivisionError
+        return Quotient(self.bottom, self.top)
+
+
+class Field:
+    """Rational functions of the symbols in some expressions.
+
+    Anything else in them, such as a logarithm, is treated as one more symbol.
+    """
+
+    def __init__(self, expressions: Iterable[sp.Expr]) -> None:
+        found: set[sp.Expr] = set()
+        for expression in expressions:
+            _collect_generators(expression, found)
+        self.generators = sorted(found, key=sp.default_sort_key) or [sp.Symbol("unused")]
+        self.ring = flint.fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self.one, self.zero = self.ring.constant(1), self.ring.constant(0)
+        self._quotients = {
+            generator: Quotient(variable, self.one)
+            for generator, variable in zip(self.generators, self.ring.gens())
+        }
+
+    def quotient(self, expression: sp.Expr) -> Quotient:
+        if expression not in self._quotients:
+            self._quotients[expression] = self._convert(expression)
+        return self._quotients[expression]
+
+    def factored(self, quotient: Quotient) -> sp.Expr:
+        constant, factors = sp.S.One, []
+        for polynomial, sign in ((quotient.top, 1), (quotient.bottom, -1)):
+            content, irreducibles = polynomial.factor()
+            constant *= sp.Integer(int(content)) ** sign
+            factors += [self.polynomial(p) ** (sign * int(power)) for p, power in irreducibles]
+        return _with_plain_signs(constant, factors)
+
+    def polynomial(self, polynomial: Polynomial) -> sp.Expr:
+        """The polynomial in SymPy's canonical form.
+
+        Add and Mul would spend most of a solve on flattening and sorting. Here the factors
+        are ranked once, and the terms are put in SymPy's order by those ranks.
+        """
+        if not all(generator.is_Symbol for generator in self.generators):
+            return sp.Add(
+                *(sp.Mul(int(c), *map(pow, self.generators, map(int, p))) for p, c in polynomial.terms())
+            )
+        terms = [
+            ([(-1, int(c))] * (c != 1) + [(i, int(p)) for i, p in enumerate(powers) if p])
+            for powers, c in polynomial.terms()
+        ]
+        factors = {
+            (i, p): sp.Integer(p) if i < 0 else self.generators[i] ** p
+            for i, p in set().union(*terms)
+        }
+        ranked = sorted(factors, key=lambda key: _CANONICAL(factors[key]))
+        rank = {key: position for position, key in enumerate(ranked)}
+        products = sorted(
+            (len(term), sorted(rank[key] for key in term)) for term in terms if len(term) > 1
+        )
+        return sp.Add._from_args(
+            sp.Add.make_args(
+                sp.Add(*(factors[term[0]] if term else 1 for term in terms if len(term) < 2))
+            )[: len(terms) - len(products)]
+            + tuple(sp.Mul._from_args([factors[ranked[r]] for r in p], True) for _, p in products),
+            True,
+        )
+
+    def _convert(self, expression: sp.Expr) -> Quotient:
+        if expression.is_Rational:
+            return Quotient(self.one * int(expression.p), self.one * int(expression.q))
+        if expression.is_Pow:
+            base, count = self.quotient(expression.base), int(expression.exp)
+            base = base.inverse() if count < 0 else base
+            if abs(count) > 2:
+                spend(math.comb(max(map(len, base)) + abs(count), abs(count)) // 200)
+            return Quotient(base.top ** abs(count), base.bottom ** abs(count))
+        result, *others = map(self.quotient, expression.args)
+        for other in others:
+            result = result.plus(other) if expression.is_Add else result.by(other)
+        return result
+
+
+def simplified(expression: Any) -> Any:
+    """An expression, or each entry of a matrix, as a factored quotient in lowest terms."""
+    if isinstance(expression, sp.MatrixBase):
+        field = Field(expression)
+        return expression.applyfunc(lambda entry: field.factored(field.quotient(entry)))
+    return simplified(sp.Matrix([expression]))[0]
+
+
+def is_zero(expression: Any) -> bool:
+    """Whether an expression, or every entry of a matrix, cancels identically."""
+    entries = sp.Matrix([expression]) if not isinstance(expression, sp.MatrixBase) else expression
+    field = Field(entries)
+    return all(field.quotient(entry).top.is_zero() for entry in entries)
+
+
+def _with_plain_signs(constant: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
+    """The product, with 1 - p in place of a leading minus sign and p - 1."""
+    if constant < 0:
+        for index, factor in enumerate(factors):
+            base, power = factor.as_base_exp()
+            if base.is_Add and power % 2 and any(t.could_extract_minus_sign() for t in base.args):
+                return sp.Mul(-constant, (-base) ** power, *factors[:index], *factors[index + 1 :])
+    return sp.Mul(constant, *factors)
+
+
+def collected(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
+    """A factored quotient, with each factor arranged by powers of `symbols` in turn."""
+    if expression.is_Atom or not expression.has(*symbols):
+        return expression
+    if expression.is_Add:
+        first, *rest = symbols
+        powers = sp.Poly(expression, first).terms()
+        return sp.Add(*(collected(simplified(c), *rest) * first**p for (p,), c in powers))
+    return expression.func(*(collected(a, *symbols) for a in expression.args))
+
+
+def _collect_generators(expression: sp.Expr, found: set[sp.Expr]) -> None:
+    if expression.is_Add or expression.is_Mul:
+        for argument in expression.args:
+            _collect_generators(argument, found)
+    elif expression.is_Pow and expression.exp.is_Integer:
+        _collect_generators(expression.base, found)
+    elif not expression.is_Rational:
+        found.add(expression)

@@ -1,0 +1,99 @@
+"""The basic reproduction number, from the next-generation matrix."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from ..runtime.errors import ModelError
+from .budget import NoClosedForm
+from .equilibria import Solution, solve_polynomials
+from .linear import CONSTANT, solve_linear
+from .rational import Field, is_zero, simplified
+from .system import Point, System
+
+
+def disease_free_candidates(system: System) -> list[Solution]:
+    """The equilibria of the compartments that remain when infection is absent."""
+    empty = dict.fromkeys(system.model.infected, sp.S.Zero)
+    healthy = [variable for variable in system.variables if variable not in empty]
+    return [
+        Solution({**solution.point, **empty}, solution.discriminant)
+        for solution in solve_polynomials(list(system.drift.xreplace(empty)), healthy)
+    ]
+
+
+def infection_and_loss(system: System, disease_free: Point) -> tuple[sp.Matrix, sp.Matrix]:
+    """F and V: the linearised flows into the infected compartments by new infection, and out."""
+    infected = system.infected
+    jumps = system.jumps.extract(infected, list(range(system.jumps.cols)))
+    new = sp.Matrix(
+        *jumps.shape, lambda i, j: max(jumps[i, j], 0) if sum(jumps[:, j]) > 0 else 0
+    )
+    slopes = system.rates.jacobian([system.variables[i] for i in infected]).xreplace(disease_free)
+    if slopes.has(sp.nan, sp.zoo):
+        raise ModelError("R0 is not defined: a rate has no slope at the disease-free state.")
+    return simplified(new * slopes), simplified(sp.Matrix((new - jumps) * slopes))
+
+
+def next_generation_matrix(system: System, disease_free: Point) -> sp.Matrix:
+    """F times the inverse of V."""
+    infection, loss = infection_and_loss(system, disease_free)
+    size = loss.rows
+    try:
+        rows = [
+            solve_linear(
+                [{CONSTANT: -infection[i, j], **dict(enumerate(loss[:, j]))} for j in range(size)]
+            )
+            for i in range(size)
+        ]
+    except NoClosedForm:
+        raise
+    except ModelError:
+        raise ModelError("R0 is not defined: some infected individuals never leave.") from None
+    return sp.Matrix(rows)
+
+
+def spectral_radius(matrix: sp.Matrix) -> sp.Expr:
+    """The largest eigenvalue of a matrix with no negative entry."""
+    if is_zero(matrix * matrix - matrix.trace() * matrix) and not is_zero(matrix.trace()):
+        return sp.Add(*matrix.diagonal())  # rank one, as with separable mixing
+    eigenvalue = sp.Symbol("_eigenvalue")
+    polynomial = _characteristic_polynomial(matrix, eigenvalue)
+    field = Field([polynomial])
+    roots = []
+    for factor, _ in field.quotient(polynomial).top.factor()[1]:
+        coefficients = sp.Poly(field.polynomial(factor), eigenvalue).all_coeffs()
+        degree, monic = len(coefficients) - 1, [c / coefficients[0] for c in coefficients]
+        if degree and not any(monic[1:-1]):
+            roots.append(sp.root(simplified(-monic[-1]), degree))
+        elif degree == 2:
+            half = simplified(-monic[1] / 2)
+            roots.append(half + sp.sqrt(simplified(half**2 - monic[2])))
+        elif degree:
+            raise NoClosedForm("the eigenvalue solves an equation of degree above 2")
+    roots = [root for root in roots if root != 0] or [sp.S.Zero]
+    if len(roots) > 1 and not all(root.is_rational_function() for root in roots):
+        raise NoClosedForm("several irrational eigenvalues compete")
+    return roots[0] if len(roots) == 1 else sp.Max(*roots, evaluate=False)
+
+
+def reproduction_number(system: System, disease_free: Point | None = None) -> sp.Expr:
+    """R0 at `disease_free`; by default, at the model's only disease-free equilibrium."""
+    if disease_free is None:
+        candidates = disease_free_candidates(system)
+        if len(candidates) != 1 or not candidates[0].is_isolated():
+            raise ModelError("The model has no single disease-free equilibrium; name the state.")
+        disease_free = candidates[0].explicit()
+    return simplified(spectral_radius(next_generation_matrix(system, disease_free)))
+
+
+def _characteristic_polynomial(matrix: sp.Matrix, variable: sp.Symbol) -> sp.Expr:
+    """By the Faddeev-LeVerrier recurrence, which needs only products and traces."""
+    size = matrix.rows
+    polynomial, running = variable**size, sp.eye(size)
+    for step in range(1, size + 1):
+        running = simplified(matrix * running)
+        coefficient = simplified(-running.trace() / step)
+        polynomial += coefficient * variable ** (size - step)
+        running += coefficient * sp.eye(size)
+    return polynomial
