@@ -6,6 +6,7 @@ The papers' formulas are in `fadeout.generated`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .catalogue import formulas
 from .runtime.errors import (
     ArgumentError,
     DomainError,
@@ -35,6 +36,7 @@ __all__ = [
     "PrecisionError",
     "ValidityWarning",
     "VerificationError",
+    "formulas",
 ]
 
 

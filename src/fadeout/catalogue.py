@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pkgutil
 from importlib import import_module
 from typing import Any
 
@@ -30,6 +29,8 @@ def find_formula(name: str) -> Any:
 
 
 def _module_names() -> list[str]:
+    import pkgutil
+
     return sorted(found.name for found in pkgutil.iter_modules(import_module(_PACKAGE).__path__))
 
 

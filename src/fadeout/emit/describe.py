@@ -36,12 +36,13 @@ def source_text(module: Module, formula: Formula) -> str:
 def domain_text(formula: Formula) -> str:
     steps = steps_of(formula)
     used = symbols_used(steps)
-    rules = []
+    rules: list[str] = []
     for parameter in formula.parameters:
         if parameter.symbol in used:
             rules += map(relation_text, parameter.rules)
             rules += [f"{parameter.symbol} whole"] * parameter.is_whole
-    for step in walk(steps):
+    shared = [s for kind in helpers_used(steps).values() for s in kind.recipe.statements]
+    for step in [*walk(steps), *shared]:
         if isinstance(step, (Rule, Check)):
             rules.append(relation_text(step.relation) if isinstance(step, Rule) else step.text)
     return "; ".join(dict.fromkeys(rules)) or "any real values"

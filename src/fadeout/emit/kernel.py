@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from ..model.names import python_name
-from .plan import Assignment, Branch, Fallback, Return, Step, symbols_used
+from .plan import Assignment, Branch, Fallback, IfGiven, Return, Step, symbols_used
 from .printer import KernelPrinter, local_name
 from .records import Caution, Check, Parameter, Rule
 
@@ -62,6 +62,9 @@ class KernelWriter:
                 yield f"if {local_name(step.symbol)} is None:"
                 needed = [s for s in self.optional if s in symbols_used(step.steps)]
                 yield from _indented(self.given_lines(needed, step.symbol.name))
+                yield from _indented(self.lines(step.steps))
+            elif isinstance(step, IfGiven):
+                yield f"if {' or '.join(f'{local_name(s)} is not None' for s in step.symbols)}:"
                 yield from _indented(self.lines(step.steps))
             elif isinstance(step, Rule):
                 yield self._requirement(step)

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..model.typeset import latex
 from ..runtime.errors import VerificationError
-from ..symbolic.rational import is_zero
+from ..symbolic.rational import is_zero, written_out
 from .display import Markdown
 from .records import Definitions, Recipe
 from .reference import DIGITS, Evaluation, exact
@@ -99,7 +99,9 @@ class Ledger:
                 f"{sp.N(differing[0][0], 10)} and the derivation {sp.N(differing[0][1], 10)}."
             )
         if printed.note and not differing:
-            raise VerificationError(f"{name} was expected to differ from the derivation, but agrees.")
+            raise VerificationError(
+                f"{name} was expected to differ from the derivation, but agrees."
+            )
         if printed.mended is not None and _difference(printed.mended, derived, where, points)[1]:
             raise VerificationError(f"{name} differs from the derivation in an unexpected way.")
         sizes, at = differing or (None, {})
@@ -116,23 +118,22 @@ def _difference(
     printed: Any, derived: Any, where: Definitions, points: Sequence[Mapping[str, Any]]
 ) -> tuple[bool, Any]:
     """Whether the two cancel exactly; if they differ, their values and the point."""
-    left, right = (list(sp.Matrix([e]) if isinstance(e, sp.Expr) else e) for e in (printed, derived))
+    left, right = (
+        list(sp.Matrix([e]) if isinstance(e, sp.Expr) else e) for e in (printed, derived)
+    )
     if len(left) != len(right):
         raise VerificationError(f"{printed} and {derived} have different shapes.")
-    if is_zero(_written_out(sp.Matrix(left) - sp.Matrix(right), where)):
+    if is_zero(written_out(sp.Matrix(left) - sp.Matrix(right), where)):
         return True, None
     recipe = Recipe(sp.Tuple(*map(sp.Tuple, left, right)), where)
-    for point in points:
+    names = sorted(s.name for s in written_out(recipe.result, where).free_symbols)
+    for given in points:
+        point = {name: f"{2 + i}/{7 + 3 * i}" for i, name in enumerate(names) if name not in given}
+        point = {**given, **point}
         values = {sp.Symbol(n): exact(v) for n, v in point.items() if sp.Symbol(n) not in where}
         for pair, found in zip(recipe.result, Evaluation(recipe, values).result()):
             for a, b in zip(*(side if isinstance(side, list) else [side] for side in found)):
                 if abs(a - b) > (abs(a) + abs(b)) / sp.Integer(10) ** (DIGITS // 2):
-                    used = {s.name for s in _written_out(pair, where).free_symbols}
+                    used = {s.name for s in written_out(pair, where).free_symbols}
                     return False, ((a, b), {n: v for n, v in point.items() if n in used})
     return False, None
-
-
-def _written_out(expression: Any, where: Definitions) -> Any:
-    while expression.free_symbols & set(where):
-        expression = expression.xreplace(where)
-    return expression

@@ -68,7 +68,11 @@ def _cells(script: str) -> Iterator[tuple[bool, str, int]]:
 
 def _representations(value: Any) -> dict[str, str]:
     data = {"text/plain": repr(value)}
-    for method, kind in (("markdown", "text/markdown"), ("latex", "text/latex"), ("png", "image/png")):
+    for method, kind in (
+        ("markdown", "text/markdown"),
+        ("latex", "text/latex"),
+        ("png", "image/png"),
+    ):
         shown = getattr(value, f"_repr_{method}_", lambda: None)()
         if shown is not None:
             data[kind] = base64.b64encode(shown).decode() if isinstance(shown, bytes) else shown

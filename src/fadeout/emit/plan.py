@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from .records import Case, Check, Helper, Recipe, Statement, Text
+from .records import Case, Caution, Check, Helper, Recipe, Statement, Text
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,14 @@ class Fallback:
 
 
 @dataclass(frozen=True)
+class IfGiven:
+    """Steps that are skipped when none of these optional arguments is given."""
+
+    symbols: Sequence[sp.Symbol]
+    steps: Sequence[Step]
+
+
+@dataclass(frozen=True)
 class Branch:
     condition: sp.Basic
     steps: Sequence[Step]
@@ -35,7 +43,7 @@ class Return:
     value: sp.Basic
 
 
-Step = Assignment | Fallback | Branch | Return | Statement
+Step = Assignment | Fallback | IfGiven | Branch | Return | Statement
 
 
 def plan(recipe: Recipe, arguments: Collection[sp.Symbol]) -> list[Step]:
@@ -57,6 +65,10 @@ def plan(recipe: Recipe, arguments: Collection[sp.Symbol]) -> list[Step]:
             steps += prepare(statement.condition, ready)
             inside = [*prepare(statement.result, set(ready)), Return(statement.result)]
             steps.append(Branch(statement.condition, inside))
+        elif isinstance(statement, Caution) and statement.needs_any:
+            steps += prepare(statement.relation.lhs, ready)
+            inside = [*prepare(statement.relation.rhs, set(ready)), statement]
+            steps.append(IfGiven(statement.needs_any, inside))
         else:
             steps += [*prepare(expression_of(statement), ready), statement]
     return [*steps, *prepare(recipe.result, ready), Return(recipe.result)]
@@ -68,7 +80,7 @@ def expression_of(step: Step) -> sp.Basic:
         return step.value
     if isinstance(step, (Branch, Case)):
         return step.condition
-    if isinstance(step, Fallback):
+    if isinstance(step, (Fallback, IfGiven)):
         return sp.Tuple()
     return step.call if isinstance(step, Check) else step.relation
 
@@ -76,7 +88,7 @@ def expression_of(step: Step) -> sp.Basic:
 def walk(steps: Sequence[Step], into_fallbacks: bool = True) -> Iterator[Step]:
     for step in steps:
         yield step
-        if isinstance(step, Branch) or (into_fallbacks and isinstance(step, Fallback)):
+        if isinstance(step, Branch) or (into_fallbacks and isinstance(step, (Fallback, IfGiven))):
             yield from walk(step.steps, into_fallbacks)
 
 

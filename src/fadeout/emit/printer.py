@@ -58,7 +58,9 @@ class KernelPrinter(StrPrinter):
             return f"1/{self.parenthesize(sp.Pow(base, -exponent), PRECEDENCE['Mul'])}"
         if exponent.is_Integer:
             return f"{self.parenthesize(base, PRECEDENCE['Pow'])}**{exponent}"
-        return self._call("sqrt", base) if exponent == sp.S.Half else self._call("power", *power.args)
+        return (
+            self._call("sqrt", base) if exponent == sp.S.Half else self._call("power", *power.args)
+        )
 
     def _print_Function(self, call: sp.Function) -> str:
         if isinstance(call, Helper):

@@ -44,10 +44,11 @@ class Case:
 
 @dataclass(frozen=True)
 class Caution:
-    """Warn when the relation holds."""
+    """Warn when the relation holds. Its right side may need one of some optional arguments."""
 
     relation: sp.Rel
     message: str
+    needs_any: tuple[sp.Symbol, ...] = ()
 
 
 Statement = Rule | Check | Case | Caution

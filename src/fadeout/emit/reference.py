@@ -67,7 +67,9 @@ class Evaluation:
         if isinstance(node, sp.Tuple):
             return tuple(arguments)
         if isinstance(node, Helper):
-            return Evaluation(node.recipe, dict(zip(node.variables, arguments)), self.taken).result()
+            return Evaluation(
+                node.recipe, dict(zip(node.variables, arguments)), self.taken
+            ).result()
         if isinstance(node, sp.Eq) and isinstance(arguments[0], Text):
             return arguments[0] == arguments[1]
         if type(node) in MEANINGS:
@@ -112,7 +114,8 @@ def _exchangeable_blocks(own: tuple, other: tuple, count: sp.Integer) -> tuple:
 
 @meaning(nodes.first_passage)
 def _first_passage(start: tuple, moves: Any, is_absorbed: Any, reward: Any) -> sp.Expr:
-    states, entries = [start], {}
+    states = [start]
+    entries: dict[tuple[int, int], sp.Expr] = {}
     for row, state in enumerate(states):
         for jump, rate in moves(*state):
             target = tuple(count + step for count, step in zip(state, jump))

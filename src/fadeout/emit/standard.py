@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from random import Random
 from typing import Any
 
 import sympy as sp
@@ -20,7 +21,12 @@ _DIFFUSION = "an approximation for a large population, near the endemic point."
 
 # name: summary, units, validity, type
 _MOMENTS = {
-    "endemic_point": ("The endemic point, in the order {}.", "fractions of the size", _LIMIT, "Vector"),
+    "endemic_point": (
+        "The endemic point, in the order {}.",
+        "fractions of the size",
+        _LIMIT,
+        "Vector",
+    ),
     "drift_matrix": (
         "B, the Jacobian of the drift at the endemic point, in the order {}.",
         "per unit time",
@@ -39,7 +45,12 @@ _MOMENTS = {
         _DIFFUSION,
         "Matrix",
     ),
-    "mean_infected": ("The mean number infected while endemic.", "individuals", _DIFFUSION, "Number"),
+    "mean_infected": (
+        "The mean number infected while endemic.",
+        "individuals",
+        _DIFFUSION,
+        "Number",
+    ),
     "variance_infected": (
         "The variance of the number infected while endemic.",
         "individuals squared",
@@ -47,6 +58,11 @@ _MOMENTS = {
         "Number",
     ),
 }
+
+
+def drawn(random: Random, low: float, high: float) -> str:
+    """A seeded value for a test point, as text, which every evaluator reads exactly."""
+    return f"{random.uniform(low, high):.5g}"
 
 
 def moment_results(diffusion: Diffusion) -> dict[str, sp.Basic]:
@@ -67,6 +83,7 @@ def moment_formulas(
     definitions: Definitions,
     statements: Sequence[Statement],
     equations: Mapping[str, Sequence[str]],
+    stable: Sequence[str] = (),
     **options: Any,
 ) -> list[Formula]:
     """The six functions of the diffusion approximation, from their `results` by name."""
@@ -80,6 +97,7 @@ def moment_formulas(
             Recipe(results[name], definitions, statements),
             equations.get(name, ()),
             returns=returns,
+            is_stable=name in stable,
             **options,
         )
         for name, (summary, units, validity, returns) in _MOMENTS.items()

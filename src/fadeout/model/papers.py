@@ -24,7 +24,7 @@ def sir() -> Model:
 def subcommunities(k: int = 3) -> Model:
     """Lindholm & Britton (2007), Table 1: k communities of size n each."""
     communities = range(1, k + 1)
-    transitions = {}
+    transitions: dict[str, str] = {}
     for j in communities:
         others = " + ".join(f"I{u}" for u in communities if u != j) or "0"
         transitions |= {
@@ -66,7 +66,7 @@ def two_type(heterogeneity: str | None = None) -> Model:
             f"{even}1": "1",
             f"{even}2": "1",
         }
-    transitions = {}
+    transitions: dict[str, str] = {}
     for j, share in ((1, "(1 - pi)"), (2, "pi")):
         transitions |= {
             f"birth_{j}": f"-> S{j} : mu*n*{share}",

@@ -169,7 +169,9 @@ class Model:
                     for s, value in self.parameters.items()
                     if s in rule.free_symbols
                 )
-                raise DomainError(f"{given}: the model assumes {rule.lhs} {rule.rel_op} {rule.rhs}.")
+                raise DomainError(
+                    f"{given}: the model assumes {rule.lhs} {rule.rel_op} {rule.rhs}."
+                )
 
     def _parse(self, text: str) -> Parsed:
         return parse(text, self._look_up, self.parameters, [s.name for s in self.compartments])
@@ -234,7 +236,9 @@ def _within(place: str) -> Iterator[None]:
         yield
     except ModelError as error:
         message = str(error)
-        raise ModelError(message if message.startswith("In ") else f"In {place}: {message}") from None
+        raise ModelError(
+            message if message.startswith("In ") else f"In {place}: {message}"
+        ) from None
     except RecursionError:
         raise ModelError(f"In {place}: it is nested too deeply.") from None
 

@@ -20,6 +20,9 @@ class _Latex(LatexPrinter):
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return latex_name(symbol.name)
 
+    def _print_harmonic(self, call: sp.harmonic, exp: str | None = None) -> str:
+        return f"H_{{{self._print(call.args[0])}}}" + (f"^{{{exp}}}" if exp else "")
+
 
 def latex(expression: Any) -> str:
     """LaTeX in which every name is set safely, whatever it contains."""

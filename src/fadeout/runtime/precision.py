@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from mpmath import libmp
+
 from .enclosures import ARITHMETIC, Enclosures
 from .errors import DomainError, PrecisionError, ValidityWarning
 from .interval import Interval, OutsideFunctionDomain, Undecided, Value
@@ -76,4 +78,4 @@ def _rounded(value: Value, bits: int, digits: int) -> Any:
     enclosure = Interval.of(value, bits + _FIRST_GUARD_BITS)
     if not enclosure.is_known_to(bits):
         raise Undecided
-    return make_number(enclosure.low, digits)
+    return make_number(libmp.mpf_pos(enclosure.middle().low, bits + 4, libmp.round_nearest), digits)

@@ -1,5 +1,6 @@
 """SymPy functions for what the runtime provides. Each is emitted as a call of the same name."""
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -60,7 +61,7 @@ class first_passage(Routine):
     """(start, moves, is_absorbed, reward): see `Chain.by_elimination`."""
 
 
-_DEFINITIONS = {
+_DEFINITIONS: dict[type, Callable[..., sp.Expr]] = {
     normal_cdf: lambda x: sp.erfc(-x / sp.sqrt(2)) / 2,
     normal_pdf: lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
     cbrt: lambda x: sp.sign(x) * sp.cbrt(abs(x)),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import flint
@@ -62,6 +62,7 @@ class Field:
         self.generators = sorted(found, key=sp.default_sort_key) or [sp.Symbol("unused")]
         self.ring = flint.fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
         self.one, self.zero = self.ring.constant(1), self.ring.constant(0)
+        self._expressions: dict[str, sp.Expr] = {}
         self._quotients = {
             generator: Quotient(variable, self.one)
             for generator, variable in zip(self.generators, self.ring.gens())
@@ -73,12 +74,21 @@ class Field:
         return self._quotients[expression]
 
     def factored(self, quotient: Quotient) -> sp.Expr:
+        """The quotient in irreducible factors, with as few minus signs as may be."""
         constant, factors = sp.S.One, []
         for polynomial, sign in ((quotient.top, 1), (quotient.bottom, -1)):
             content, irreducibles = polynomial.factor()
             constant *= sp.Integer(int(content)) ** sign
-            factors += [self.polynomial(p) ** (sign * int(power)) for p, power in irreducibles]
-        return _with_plain_signs(constant, factors)
+            factors += [(factor, sign * int(power)) for factor, power in irreducibles]
+        powers = []
+        for factor, power in sorted(factors, key=lambda pair: -abs(_balance(pair[0]))):
+            # 1 - p reads better than a leading minus sign and p - 1.
+            if _balance(factor) < 0 or (_balance(factor) == 0 and constant < 0 and power % 2):
+                factor, constant = -factor, constant * (-1) ** (power % 2)
+            if (text := str(factor)) not in self._expressions:
+                self._expressions[text] = self.polynomial(factor)
+            powers.append(self._expressions[text] ** power)
+        return sp.Mul(constant, *powers)
 
     def polynomial(self, polynomial: Polynomial) -> sp.Expr:
         """The polynomial in SymPy's canonical form.
@@ -88,7 +98,10 @@ class Field:
         """
         if not all(generator.is_Symbol for generator in self.generators):
             return sp.Add(
-                *(sp.Mul(int(c), *map(pow, self.generators, map(int, p))) for p, c in polynomial.terms())
+                *(
+                    sp.Mul(int(c), *map(pow, self.generators, map(int, p)))
+                    for p, c in polynomial.terms()
+                )
             )
         terms = [
             ([(-1, int(c))] * (c != 1) + [(i, int(p)) for i, p in enumerate(powers) if p])
@@ -141,14 +154,9 @@ def is_zero(expression: Any) -> bool:
     return all(field.quotient(entry).top.is_zero() for entry in entries)
 
 
-def _with_plain_signs(constant: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
-    """The product, with 1 - p in place of a leading minus sign and p - 1."""
-    if constant < 0:
-        for index, factor in enumerate(factors):
-            base, power = factor.as_base_exp()
-            if base.is_Add and power % 2 and any(t.could_extract_minus_sign() for t in base.args):
-                return sp.Mul(-constant, (-base) ** power, *factors[:index], *factors[index + 1 :])
-    return sp.Mul(constant, *factors)
+def _balance(polynomial: Polynomial) -> int:
+    """Positive terms less negative ones."""
+    return sum(1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs())
 
 
 def collected(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
@@ -160,6 +168,26 @@ def collected(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
         powers = sp.Poly(expression, first).terms()
         return sp.Add(*(collected(simplified(c), *rest) * first**p for (p,), c in powers))
     return expression.func(*(collected(a, *symbols) for a in expression.args))
+
+
+def in_shares(expression: sp.Expr, share: sp.Symbol, rest: sp.Symbol) -> sp.Expr:
+    """A factored quotient, with each factor homogeneous in `share` and `rest` = 1 - share."""
+    if expression.is_Atom or not expression.has(share):
+        return expression
+    if not expression.is_Add:
+        return expression.func(*(in_shares(a, share, rest) for a in expression.args))
+    whole = share + rest
+    homogeneous = expression.xreplace({share: share / whole}) * whole ** sp.degree(
+        expression, share
+    )
+    return sp.collect(sp.expand(simplified(homogeneous)), [share, rest], sp.factor)
+
+
+def written_out(expression: Any, definitions: Mapping[sp.Symbol, sp.Basic]) -> Any:
+    """The expression with every defined symbol replaced, however the definitions nest."""
+    while expression.free_symbols & set(definitions):
+        expression = expression.xreplace(definitions)
+    return expression
 
 
 def _collect_generators(expression: sp.Expr, found: set[sp.Expr]) -> None:

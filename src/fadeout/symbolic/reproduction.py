@@ -26,9 +26,7 @@ def infection_and_loss(system: System, disease_free: Point) -> tuple[sp.Matrix, 
     """F and V: the linearised flows into the infected compartments by new infection, and out."""
     infected = system.infected
     jumps = system.jumps.extract(infected, list(range(system.jumps.cols)))
-    new = sp.Matrix(
-        *jumps.shape, lambda i, j: max(jumps[i, j], 0) if sum(jumps[:, j]) > 0 else 0
-    )
+    new = sp.Matrix(*jumps.shape, lambda i, j: max(jumps[i, j], 0) if sum(jumps[:, j]) > 0 else 0)
     slopes = system.rates.jacobian([system.variables[i] for i in infected]).xreplace(disease_free)
     if slopes.has(sp.nan, sp.zoo):
         raise ModelError("R0 is not defined: a rate has no slope at the disease-free state.")

@@ -1,0 +1,43 @@
+# `make` derives and verifies the formulas, and writes every generated file.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+# The list of what the last build wrote. It is also that build's time stamp.
+BUILT := .build/outputs
+
+INPUTS := $(shell find src templates derivations -type f -not -name '*.pyc')
+OUTPUTS := $(shell cat $(BUILT) 2>/dev/null)
+
+.PHONY: all check lint test bench
+.DELETE_ON_ERROR:
+
+all: $(BUILT)
+
+$(BUILT): $(INSTALLED) $(INPUTS) $(OUTPUTS)
+	$(BIN)/python -m derivations
+	@mkdir -p $(@D) && ls generated/*.py notebooks/*.ipynb > $@
+
+# A missing output counts as changed.
+$(OUTPUTS):
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fadeout needs Python 3.11 or later: make PYTHON=python3.12")'
+	@mkdir -p generated
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@
+
+check: $(INSTALLED)
+	$(BIN)/python -m derivations --check
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy src generated derivations
+
+test: lint check
+	$(BIN)/python -m pytest -q -n auto
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks

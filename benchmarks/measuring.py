@@ -1,0 +1,49 @@
+"""Timing, and the record of one measurement."""
+
+import time
+import timeit
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    task: str
+    ours: str
+    peer: str = ""
+    ratio: str = ""
+    target: str = ""
+    is_met: bool = True
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    method: str
+    rows: Sequence[Row]
+
+
+def best_seconds(work: Callable[[], object], repeat: int = 5, number: int = 1) -> float:
+    return min(timeit.repeat(work, repeat=repeat, number=number)) / number
+
+
+def timed(work: Callable[[], object]) -> tuple[float, object]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def duration(seconds: float) -> str:
+    scale, unit = next(
+        (pair for pair in ((1, "s"), (1e-3, "ms")) if seconds >= pair[0]), (1e-6, "µs")
+    )
+    return f"{seconds / scale:.3g} {unit}"
+
+
+def race(task: str, ours: float, peer_name: str, peer: float, at_least: float) -> Row:
+    """A row for two times in seconds, and the least speed-up that is wanted."""
+    ratio = peer / ours
+    peer_text = f"{peer_name}: {duration(peer)}"
+    return Row(
+        task, duration(ours), peer_text, f"{ratio:.3g}×", f"{at_least:g}×", ratio >= at_least
+    )

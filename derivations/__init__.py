@@ -1,0 +1,1 @@
+"""The papers' derivations. `python -m derivations` runs them and writes what they produce."""

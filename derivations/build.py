@@ -1,0 +1,93 @@
+"""Derive, verify and render everything that `make` writes, in memory."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import types
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+import fadeout
+from fadeout.emit.ledger import Ledger
+from fadeout.emit.module import render_module
+from fadeout.emit.notebook import Notebook
+from fadeout.emit.records import Module
+from fadeout.emit.templating import render
+from fadeout.emit.verify import load, verify_module
+
+HERE = Path(__file__).parent
+MODELS = ("sir", "subcommunities", "two_type")
+_PACKAGE = "fadeout.generated"
+
+
+@dataclass(frozen=True)
+class Derivation:
+    notebook: Notebook
+    ledger: Ledger
+    module: Module
+
+
+def build() -> dict[Path, str]:
+    """Every generated file's text, by its path from the project's root."""
+    derivations = {name: derive(name) for name in MODELS}
+    modules = [derivation.module for derivation in derivations.values()]
+    sources = {module.name: emit(module) for module in modules}
+    with _as_package(sources):
+        for name, derivation in derivations.items():
+            _run(derivation.notebook, HERE / "figures" / f"{name}.py")
+    return {
+        Path("generated/__init__.py"): render("package.py.j2", modules=modules),
+        **{Path(f"generated/{name}.py"): source for name, source in sources.items()},
+        **{Path(f"notebooks/{name}.ipynb"): d.notebook.text() for name, d in derivations.items()},
+    }
+
+
+def derive(name: str) -> Derivation:
+    """Run one script, which confirms its own results and compares them with the paper."""
+    notebook = Notebook()
+    _run(notebook, HERE / f"{name}.py")
+    results = types.SimpleNamespace(**notebook.namespace)
+    module = import_module(f"derivations.exports.{name}").export(results)
+    return Derivation(notebook, results.ledger, module)
+
+
+def emit(module: Module) -> str:
+    source = _ruff(["format"], render_module(module))
+    verify_module(module, source)
+    return source
+
+
+def _run(notebook: Notebook, script: Path) -> None:
+    notebook.run(script.read_text("utf-8"), str(script))
+
+
+def _ruff(arguments: Sequence[str], source: str) -> str:
+    command = [sys.executable, "-m", "ruff", *arguments, "--stdin-filename", "generated/module.py"]
+    return subprocess.run(
+        command, input=source, stdout=subprocess.PIPE, encoding="utf-8", check=True, cwd=HERE.parent
+    ).stdout
+
+
+@contextmanager
+def _as_package(sources: dict[str, str]) -> Iterator[None]:
+    """Let notebooks import the new modules, whatever generated/ holds at present."""
+    package = types.ModuleType(_PACKAGE)
+    package.__path__ = []
+    modules = {name: load(f"{_PACKAGE}.{name}", source) for name, source in sources.items()}
+    vars(package).update(modules)
+    before = {
+        name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(_PACKAGE)
+    }
+    staged = {module.__name__: module for module in (package, *modules.values())}
+    sys.modules.update(staged)
+    try:
+        yield
+    finally:
+        for name in staged:
+            del sys.modules[name]
+        sys.modules.update(before)
+        vars(fadeout).pop("generated", None)

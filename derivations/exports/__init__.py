@@ -1,0 +1,1 @@
+"""Which derived results become public functions, with their domains and descriptions."""

@@ -1,0 +1,1 @@
+"""The second half of each notebook, which plots with the generated functions."""

@@ -1,0 +1,34 @@
+# %% [markdown]
+# ## 6. Variance and time against δ
+#
+# These are the parameters of the paper's Figs. 1 to 5: $R_0 = 10$ and $\gamma = 500$. A
+# difference in infectivity always raises the variance and shortens the time. A difference in
+# susceptibility at first does the opposite, and then turns if type 2 is rare enough.
+
+# %%
+import numpy as np
+
+from fadeout.generated import two_type
+from fadeout.plot import Picture
+
+studies = [
+    ("susceptibility", 50_000, "1/100"),
+    ("susceptibility", 22_000, "1/11"),
+    ("susceptibility", 30_000, "2/3"),
+    ("susceptibility", 40_000, "1/8"),
+    ("infectivity", 75_000, "1/3"),
+]
+degrees = np.linspace(0, 1, 201)
+picture = Picture(1, 2, size=(4, 3.4))
+for kind, size, share in studies:
+    values = {"n": size, "R0": 10, "gamma": 500, "pi": share, "delta": degrees}
+    for axes, quantity in zip(picture.axes, ("variance", "tau")):
+        curve = getattr(two_type, f"{quantity}_{kind}").array(**values)
+        axes.semilogy(degrees, curve, label=f"{kind}, n = {size:,}, π = {share}")
+picture.axes[0].set(xlabel="δ", ylabel="variance of the number infected")
+picture.axes[1].set(xlabel="δ", ylabel="τ, in lives")
+picture.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+picture
+
+# %%
+two_type.turning_points(R0=10, gamma=500, pi="1/100")

@@ -1,0 +1,7 @@
+# Written by fadeout from the template package.py.j2. Derive it again instead of editing it.
+"""The papers' formulas, derived from their transition tables and verified.
+
+sir: SIR with demography, in one well-mixed community.
+subcommunities: SIR with demography in k equal sub-communities.
+two_type: Bartlett's model with two types and proportionate mixing.
+"""

@@ -1,0 +1,26 @@
+"""Arguments and options that commands share."""
+
+from collections.abc import Sequence
+
+import click
+
+from ..runtime.errors import ArgumentError
+
+
+def assignments(words: Sequence[str]) -> dict[str, str]:
+    """name=value words as a dictionary. The values stay text."""
+    found: dict[str, str] = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        if not (name and equals and value):
+            raise ArgumentError(f"{word[:60]!r} is not of the form name=value, with no spaces.")
+        if name in found:
+            raise ArgumentError(f"{name} is given twice.")
+        found[name] = value
+    return found
+
+
+values_argument = click.argument(
+    "values", nargs=-1, metavar="[NAME=VALUE]...", callback=lambda _, __, words: assignments(words)
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

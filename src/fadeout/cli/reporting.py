@@ -1,0 +1,43 @@
+"""Results to standard output; warnings and errors to standard error, with no traceback."""
+
+import json
+import warnings
+from typing import Any
+
+import click
+
+from ..runtime.errors import FadeoutError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class ReportingGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise
+            except (FadeoutError, OSError) as error:
+                click.echo(f"Error: {_harmless(str(error))}", err=True)
+                ctx.exit(BAD_INPUT)
+            except KeyboardInterrupt:
+                click.echo("\nInterrupted.", err=True)
+                ctx.exit(INTERRUPTED)
+
+
+def warn(message: str) -> None:
+    click.echo(f"Warning: {_harmless(message)}", err=True)
+
+
+def print_json(data: Any) -> None:
+    click.echo(json.dumps(data, indent=2))
+
+
+def _harmless(text: str) -> str:
+    """A message may quote a model file, whose control characters a terminal would act on."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)

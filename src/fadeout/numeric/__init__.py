@@ -1,0 +1,1 @@
+"""Methods that work on the process itself: exact solves, simulation and WKB paths."""

@@ -1,0 +1,47 @@
+"""What several test files share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import mpmath
+from click.testing import CliRunner
+
+from fadeout.cli import main
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def assert_digits(actual, expected, digits):
+    if isinstance(expected, (list, tuple)):
+        assert len(actual) == len(expected)
+        for mine, theirs in zip(actual, expected):
+            assert_digits(mine, theirs, digits)
+        return
+    with mpmath.workdps(digits + 30):
+        wanted = mpmath.mpmathify(expected)
+        assert abs(actual - wanted) <= abs(wanted) * mpmath.mpf(10) ** -digits, (actual, expected)
+
+
+def run(*words):
+    """The command line, in this process."""
+    return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+def run_json(*words):
+    result = run(*words, "--json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def python(code, **options):
+    """The output of some code, in a new interpreter."""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

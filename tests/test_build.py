@@ -1,0 +1,121 @@
+"""The checks of the build can fail, and a failed build changes nothing."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from derivations import build
+from derivations.__main__ import differences
+from derivations.printed.lindholm_britton import PAPER
+from fadeout import Model, VerificationError
+from fadeout.emit.files import replace_files
+from fadeout.emit.module import render_module
+from fadeout.emit.verify import verify_module
+from fadeout.model import papers
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "rate"),
+    [("sir", "death", "S -> : 2*mu*S"), ("two_type", "birth_2", "-> S2 : 2*mu*n*pi")],
+)
+def test_a_changed_rate_fails(monkeypatch, name, label, rate):
+    original = getattr(papers, name)
+
+    def changed(*arguments):
+        description = original(*arguments).description()
+        description["transitions"][label] = rate
+        return Model(**description)
+
+    monkeypatch.setattr(papers, name, changed)
+    with pytest.raises(VerificationError):
+        build.derive(name)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("exp(n*", "exp(-n*"), ("(-R0*mu", "(R0*mu"), ("R0*x <= 1", "R0*x <= -1")],
+)
+def test_a_wrong_sign_in_the_emitted_code_fails(right, wrong):
+    module = build.derive("sir").module
+    source = render_module(module)
+    verify_module(module, source)
+    assert right in source
+    with pytest.raises(VerificationError, match="SymPy gives"):
+        verify_module(module, source.replace(right, wrong))
+
+
+def test_an_unexpected_difference_fails(monkeypatch):
+    printed = PAPER.printed["(13)"]
+    monkeypatch.setitem(PAPER.printed, "(13)", replace(printed, expression=2 * printed.expression))
+    with pytest.raises(
+        VerificationError, match=r"\(13\), differs from the derivation unexpectedly"
+    ):
+        build.derive("sir")
+
+
+def test_a_difference_that_vanishes_fails(monkeypatch):
+    printed = PAPER.printed["(27)"]
+    monkeypatch.setitem(PAPER.printed, "(27)", replace(printed, expression=printed.mended))
+    with pytest.raises(VerificationError, match=r"\(27\), was expected to differ"):
+        build.derive("subcommunities")
+
+
+def test_stale_missing_and_orphaned_files_are_found(tmp_path):
+    files = {Path(f"generated/{name}.py"): "new" for name in ("same", "stale", "missing")}
+    files[Path("notebooks/a.ipynb")] = '"image/png": "AAA"'
+    present = {"generated/same.py": "new", "generated/stale.py": "old", "generated/orphan.py": ""}
+    present |= {"notebooks/a.ipynb": '"image/png": "BBB"', "generated/__pycache__/a.pyc": ""}
+    replace_files(tmp_path, {Path(path): text for path, text in present.items()})
+    found = {path.stem: state for path, state in differences(tmp_path, files).items()}
+    assert found == {"stale": "stale", "missing": "missing", "orphan": "orphaned"}
+
+
+def test_an_interruption_waits_until_every_file_has_moved(tmp_path, monkeypatch):
+    move = os.replace
+
+    def interrupted(source, target):
+        move(source, target)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(os, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        replace_files(tmp_path, {Path("a"): "1", Path("b"): "2"})
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
+
+
+@pytest.fixture
+def clone(tmp_path):
+    for name in ("src", "templates", "derivations"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    return tmp_path
+
+
+def regenerate(clone):
+    command = [sys.executable, "-m", "derivations"]
+    environment = os.environ | {"PYTHONHASHSEED": "12345"}
+    return subprocess.run(command, cwd=clone, env=environment, capture_output=True, text=True)
+
+
+def test_an_empty_tree_is_restored_whatever_the_hash_seed(clone):
+    done = regenerate(clone)
+    assert done.returncode == 0, done.stderr
+    written = [Path(line.removeprefix("wrote: ")) for line in done.stdout.splitlines()]
+    assert differences(ROOT, {path: (clone / path).read_text("utf-8") for path in written}) == {}
+
+
+def test_a_failed_build_writes_nothing(clone):
+    script = clone / "derivations" / "sir.py"
+    script.write_text(script.read_text("utf-8").replace("invasion.subs(x, 1) / 2", "0"), "utf-8")
+    replace_files(clone, {Path("generated/sir.py"): "old"})
+    done = regenerate(clone)
+    assert done.returncode == 1
+    assert "nothing was written" in done.stderr
+    assert [path.read_text() for path in (clone / "generated").iterdir()] == ["old"]

@@ -1,0 +1,58 @@
+"""Data flows one way: model, symbolic, emit, generated, runtime; and model, numeric."""
+
+import ast
+import sys
+
+import pytest
+from support import ROOT
+
+PACKAGE = ROOT / "src" / "fadeout"
+MAY_IMPORT = {
+    "runtime": set(),
+    "generated": {"runtime"},
+    "model": {"runtime"},
+    "symbolic": {"runtime", "model"},
+    "emit": {"runtime", "model", "symbolic"},
+    "numeric": {"runtime", "model", "extras"},
+}
+
+
+def imported(path, package):
+    tree = ast.parse(path.read_text("utf-8"))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) + 1 - node.level] if node.level else []
+            module = node.module.split(".") if node.module else []
+            yield from ([*start, *module, alias.name] for alias in node.names)
+
+
+def files(layer):
+    folder = ROOT / layer if layer == "generated" else PACKAGE / layer
+    for path in folder.rglob("*.py"):
+        yield path, ["fadeout", layer, *path.relative_to(folder).parts[:-1]]
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_a_layer_imports_only_those_below_it(layer):
+    used = {
+        n[1] for path, package in files(layer) for n in imported(path, package) if n[0] == "fadeout"
+    }
+    assert used - {layer} <= MAY_IMPORT[layer]
+
+
+def test_only_the_array_files_of_the_runtime_need_more_than_mpmath():
+    allowed = {"mpmath", "fadeout", *sys.stdlib_module_names}
+    heavier = {
+        path.stem
+        for path, package in files("runtime")
+        if {name[0] for name in imported(path, package)} - allowed
+    }
+    assert heavier == {"arrays", "floats", "wide"}
+
+
+def test_the_package_finds_generated_modules_without_importing_them():
+    for path in PACKAGE.rglob("*.py"):
+        package = ["fadeout", *path.relative_to(PACKAGE).parts[:-1]]
+        assert all(name[:2] != ["fadeout", "generated"] for name in imported(path, package))
