@@ -16,7 +16,7 @@ all: $(BUILT)
 
 $(BUILT): $(INSTALLED) $(INPUTS) $(OUTPUTS)
 	$(BIN)/python -m derivations
-	@mkdir -p $(@D) && ls generated/*.py notebooks/*.ipynb > $@
+	@mkdir -p $(@D) && ls generated/*.py notebooks/*.ipynb docs/equations.md docs/errata.md docs/functions.md > $@
 
 # A missing output counts as changed.
 $(OUTPUTS):

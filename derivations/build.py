@@ -19,8 +19,10 @@ from fadeout.emit.records import Module
 from fadeout.emit.templating import render
 from fadeout.emit.verify import load, verify_module
 
+from .pages import render_pages
+
 HERE = Path(__file__).parent
-MODELS = ("sir", "subcommunities", "two_type")
+MODELS = ("sir", "subcommunities", "two_type", "sis_demography", "sis_groups")
 _PACKAGE = "fadeout.generated"
 
 
@@ -40,6 +42,7 @@ def build() -> dict[Path, str]:
         for name, derivation in derivations.items():
             _run(derivation.notebook, HERE / "figures" / f"{name}.py")
     return {
+        **render_pages([derivation.ledger for derivation in derivations.values()], modules),
         Path("generated/__init__.py"): render("package.py.j2", modules=modules),
         **{Path(f"generated/{name}.py"): source for name, source in sources.items()},
         **{Path(f"notebooks/{name}.ipynb"): d.notebook.text() for name, d in derivations.items()},

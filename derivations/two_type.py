@@ -26,7 +26,7 @@ from fadeout.symbolic.diffusion import (
 )
 from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.linear import solve_lyapunov
-from fadeout.symbolic.nodes import cbrt, complex_number, elementary, normal_cdf, normal_pdf
+from fadeout.symbolic.nodes import cbrt, complex_number, elementary, largest, normal_cdf, normal_pdf
 from fadeout.symbolic.rational import collected, in_shares, simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
 from fadeout.symbolic.system import large_population_limit
@@ -92,7 +92,7 @@ level = simplified(diffusion.point.xreplace({a: inverse[a] for a in (alpha1, alp
 show(natural) + show(B=drift, S=noise)
 
 # %% [markdown]
-# The entries of $\Sigma$ share two denominators. Here are those, and the entries for type 1.
+# The entries of $\Sigma$ share two denominators. Here are those, and the two shortest entries.
 
 # %%
 covariance = solve_lyapunov(drift, noise)
@@ -111,7 +111,7 @@ def shortened(entry: sp.Expr) -> sp.Expr:
 
 covariance, variance = covariance.applyfunc(shortened), shortened(variance)
 show(denominators) + show(
-    {rf"\Sigma_{{{i + 1}{j + 1}}}": covariance[i, j] for i, j in ((0, 0), (0, 2), (1, 1))}
+    {rf"\Sigma_{{{i + 1}{j + 1}}}": covariance[i, j] for i, j in ((0, 0), (0, 2))}
 )
 
 # %% [markdown]
@@ -181,9 +181,9 @@ ledger.compare(
     {
         "(16), (41)": by_beta,
         "(17)": polynomials[f],
-        "(17), (42), (43) with R0": polynomials[f],
+        "(17), (42), (43) in terms of R₀": polynomials[f],
         "(18)": polynomials[g],
-        "(18), (44) with R0": polynomials[g],
+        "(18), (44) in terms of R₀": polynomials[g],
         "(19)": ends["susceptibility"],
         "(19) at δ = 1 exactly": only_type_2,
         "(20)": simplified(by_beta.diff(delta, 2).subs(delta, 0)),
@@ -279,7 +279,7 @@ ledger.compare(
         "(25)": elementary(u * normal_pdf(u) / normal_cdf(u)).diff(u),
         "(28)": bounds[0],
         "(30)": bounds[1],
-        "(28), (30) as a bound for every δ": sp.Max(*bounds, bound_inside, evaluate=False),
+        "(28), (30) as a bound for every δ": largest(*bounds, bound_inside),
         "(31)": bound_infectivity,
     },
     where=cube_root | relative | {delta: real_root},

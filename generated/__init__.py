@@ -4,4 +4,6 @@
 sir: SIR with demography, in one well-mixed community.
 subcommunities: SIR with demography in k equal sub-communities.
 two_type: Bartlett's model with two types and proportionate mixing.
+sis_demography: SIS in an open population that the infection holds in check.
+sis_groups: SIS in a closed population of groups that differ.
 """

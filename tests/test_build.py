@@ -13,6 +13,7 @@ from support import ROOT
 
 from derivations import build
 from derivations.__main__ import differences
+from derivations.pages import render_pages
 from derivations.printed.lindholm_britton import PAPER
 from fadeout import Model, VerificationError
 from fadeout.emit.files import replace_files
@@ -119,3 +120,16 @@ def test_a_failed_build_writes_nothing(clone):
     assert done.returncode == 1
     assert "nothing was written" in done.stderr
     assert [path.read_text() for path in (clone / "generated").iterdir()] == ["old"]
+
+
+def test_an_equation_missing_from_the_index_fails():
+    derivations = [build.derive(name) for name in ("sir", "subcommunities")]
+    ledgers = [derivation.ledger for derivation in derivations]
+    assert "| (32) |" in render_pages(ledgers, [])[Path("docs/equations.md")]
+    with pytest.raises(VerificationError, match="No derivation is compared"):
+        render_pages(ledgers[:1], [])
+    longer = replace(PAPER, numbered=[*PAPER.numbered, "(33)"])
+    for ledger in ledgers:
+        ledger.paper = longer
+    with pytest.raises(VerificationError, match=r"nothing to say of .*\(33\)"):
+        render_pages(ledgers, [])

@@ -4,7 +4,7 @@ from support import assert_digits, reference
 import fadeout
 
 FORMULAS = fadeout.formulas()
-ROWS = [row for row in reference("formulas") if not row["function"].startswith("sis")]
+ROWS = reference("formulas")
 
 
 @pytest.mark.filterwarnings("ignore::fadeout.ValidityWarning")

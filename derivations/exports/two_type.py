@@ -17,6 +17,7 @@ from fadeout.emit.standard import (
     reproduction_formula,
 )
 from fadeout.symbolic.diffusion import Diffusion
+from fadeout.symbolic.nodes import largest
 
 n, mu, gamma, pi, R0, delta, mu_Y, sigma_Y = sp.symbols("n mu gamma pi R0 delta mu_Y sigma_Y")
 alpha1, alpha2, beta1, beta2, alpha_pi = sp.symbols("alpha1 alpha2 beta1 beta2 alpha_pi")
@@ -214,7 +215,7 @@ def _turns(derived: Any) -> list[Formula]:
 
 
 def _sizes(derived: Any) -> list[Formula]:
-    at_ends = sp.Max(*derived.bounds, evaluate=False)
+    at_ends = largest(*derived.bounds)
     inside = helper(
         "bound_at", [R0, gamma, pi, delta], Recipe(derived.bound_inside, derived.relative)
     )
@@ -238,7 +239,7 @@ def _sizes(derived: Any) -> list[Formula]:
                     Case(_EVEN_SHARES, at_ends),
                     Case(
                         (turn > 0) & (turn < 1),
-                        sp.Max(*derived.bounds, inside(R0, gamma, pi, turn), evaluate=False),
+                        largest(*derived.bounds, inside(R0, gamma, pi, turn)),
                     ),
                 ],
             ),

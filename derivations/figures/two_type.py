@@ -24,8 +24,8 @@ for kind, size, share in studies:
     values = {"n": size, "R0": 10, "gamma": 500, "pi": share, "delta": degrees}
     for axes, quantity in zip(picture.axes, ("variance", "tau")):
         curve = getattr(two_type, f"{quantity}_{kind}").array(**values)
-        axes.semilogy(degrees, curve, label=f"{kind}, n = {size:,}, π = {share}")
-picture.axes[0].set(xlabel="δ", ylabel="variance of the number infected")
+        axes.plot(degrees, curve, label=f"{kind}, n = {size:,}, π = {share}")
+picture.axes[0].set(xlabel="δ", ylabel="variance σ²")
 picture.axes[1].set(xlabel="δ", ylabel="τ, in lives")
 picture.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
 picture

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fadeout.emit.ledger import Paper, Printed
-from fadeout.symbolic.nodes import cbrt, complex_number, normal_cdf, normal_pdf
+from fadeout.symbolic.nodes import cbrt, complex_number, largest, normal_cdf, normal_pdf
 
 n, mu, gamma, pi, R0, delta, alpha, beta = sp.symbols("n mu gamma pi R0 delta alpha beta")
 alpha1, alpha2, beta1, beta2, alpha_pi = sp.symbols("alpha1 alpha2 beta1 beta2 alpha_pi")
@@ -120,13 +120,15 @@ PAPER = Paper(
             + 3 * beta**2 * (1 - 2 * pi) * pi * delta
             + beta**2 * (1 - 2 * pi) ** 2 * delta**2,
         ),
-        "(17), (42), (43) with R0": Printed("f", _a[a1] + _a[a2] * delta + _a[a3] * delta**2),
+        "(17), (42), (43) in terms of R₀": Printed(
+            "f", _a[a1] + _a[a2] * delta + _a[a3] * delta**2
+        ),
         "(18)": Printed(
             "g in terms of β",
             beta**2 * (_m - 2 * beta) * pi * (1 - pi) * delta**2
             - beta**3 * (1 - pi) * (1 - 2 * pi) * delta**3,
         ),
-        "(18), (44) with R0": Printed(
+        "(18), (44) in terms of R₀": Printed(
             "g",
             _a[a4] * delta**2 + _a[a5] * delta**3,
             "The coefficient of δ² has an extra factor R₀μγ.",
@@ -162,7 +164,7 @@ PAPER = Paper(
         "(30)": Printed("the bound on n from δ = 1", gamma**2 * (1 / (gamma * pi) + pi / R0)),
         "(28), (30) as a bound for every δ": Printed(
             "the larger of the two",
-            gamma**2 * sp.Max(1 / gamma + 1 / R0, 1 / (gamma * pi) + pi / R0),
+            gamma**2 * largest(1 / gamma + 1 / R0, 1 / (gamma * pi) + pi / R0),
             "The text assumes that the variance is largest at an end point. For R₀ > γ/2, "
             "far from its own examples, the largest value can lie at the turning point.",
             at={"R0": 10, "gamma": 10, "pi": "9/10"},

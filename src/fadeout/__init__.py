@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .catalogue import formulas
+from .network import network_parameters
 from .runtime.errors import (
     ArgumentError,
     DomainError,
@@ -37,6 +38,7 @@ __all__ = [
     "ValidityWarning",
     "VerificationError",
     "formulas",
+    "network_parameters",
 ]
 
 

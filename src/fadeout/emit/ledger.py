@@ -13,10 +13,9 @@ from ..model.typeset import latex
 from ..runtime.errors import VerificationError
 from ..symbolic.rational import is_zero, written_out
 from .display import Markdown
+from .meanings import DIGITS
 from .records import Definitions, Recipe
-from .reference import DIGITS, Evaluation, exact
-
-_LONGEST_TYPESET = 700  # characters of LaTeX
+from .reference import Evaluation, exact
 
 
 @dataclass(frozen=True)
@@ -57,13 +56,17 @@ class Comparison:
     def equations(self) -> list[str]:
         return equations_in(self.key)
 
+    @property
+    def qualifier(self) -> str:
+        """The words that follow the equations in the key."""
+        return self.key.rpartition(")")[2].strip()
+
     def markdown(self) -> str:
         title = f"**{self.key}**, {self.printed.subject},"
         if self.sizes is None:
             return f"{title} agrees {'identically' if self.is_exact else 'at the test points'}."
-        shown = latex(self.derived)
-        if len(shown) > _LONGEST_TYPESET and self.printed.mended is not None:
-            shown = latex(self.printed.mended)
+        # The mended text is the derived result in the paper's own arrangement.
+        shown = latex(self.derived if self.printed.mended is None else self.printed.mended)
         printed, derived = (latex(sp.N(size, 5)) for size in self.sizes)
         values = ", ".join(f"{name} = {value}" for name, value in self.at.items()).replace("'", "")
         return (

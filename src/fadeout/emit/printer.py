@@ -70,9 +70,6 @@ class KernelPrinter(StrPrinter):
     def _print_Abs(self, call: sp.Abs) -> str:
         return f"abs({self._print(call.args[0])})"
 
-    def _print_Max(self, call: sp.Max) -> str:
-        return self._call("largest", *sorted(call.args, key=sp.default_sort_key))
-
     def _print_Lambda(self, function: sp.Lambda) -> str:
         return f"lambda {self.stringify(function.variables, ', ')}: {self._print(function.expr)}"
 

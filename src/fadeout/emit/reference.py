@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from ..runtime.arguments import read_exact
 from ..symbolic import nodes
+from .meanings import DIGITS, MEANINGS, entrywise
 from .records import Case, Helper, Recipe, Text
-
-DIGITS = 90
-
-# SymPy meanings of the runtime's routines. They take SymPy numbers, lists (a value per
-# group), tuples and functions.
-MEANINGS: dict[type, Callable[..., Any]] = {}
-
-
-def meaning(routine: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    return lambda function: MEANINGS.setdefault(routine, function)
 
 
 def exact(value: Any) -> Any:
@@ -77,51 +67,7 @@ class Evaluation:
         return entrywise(lambda *a: _numeric(node.func(*a)), *arguments)
 
 
-def entrywise(function: Callable[..., Any], *arguments: Any) -> Any:
-    lengths = [len(argument) for argument in arguments if isinstance(argument, list)]
-    if not lengths:
-        return function(*arguments)
-    columns = (a if isinstance(a, list) else [a] * lengths[0] for a in arguments)
-    return [function(*row) for row in zip(*columns)]
-
-
-def solved(matrix: sp.Matrix, right: sp.Matrix) -> list[sp.Expr]:
-    """A numerical linear solve, by mpmath's LU decomposition."""
-    with mpmath.workdps(DIGITS):
-        a, b = (mpmath.matrix(m.evalf(DIGITS).tolist()) for m in (matrix, right))
-        return [sp.Float(entry, DIGITS) for entry in mpmath.lu_solve(a, b)]
-
-
 def _numeric(value: Any) -> Any:
     if not isinstance(value, sp.Expr) or value.is_Number:
         return value
     return nodes.elementary(value).evalf(DIGITS)
-
-
-@meaning(nodes.repeated)
-def _repeated(entries: tuple, count: sp.Integer) -> tuple:
-    return entries * int(count)
-
-
-@meaning(nodes.exchangeable_blocks)
-def _exchangeable_blocks(own: tuple, other: tuple, count: sp.Integer) -> tuple:
-    identity = sp.eye(count)
-    matrix = sp.kronecker_product(identity, sp.Matrix(own)) + sp.kronecker_product(
-        sp.ones(count) - identity, sp.Matrix(other)
-    )
-    return tuple(map(tuple, matrix.tolist()))
-
-
-@meaning(nodes.first_passage)
-def _first_passage(start: tuple, moves: Any, is_absorbed: Any, reward: Any) -> sp.Expr:
-    states = [start]
-    entries: dict[tuple[int, int], sp.Expr] = {}
-    for row, state in enumerate(states):
-        for jump, rate in moves(*state):
-            target = tuple(count + step for count, step in zip(state, jump))
-            entries[row, row] = entries.get((row, row), 0) + rate
-            if not rate.is_zero and not is_absorbed(*target):
-                states += [target] * (target not in states)
-                entries[row, states.index(target)] = -rate
-    generator = sp.Matrix(len(states), len(states), lambda i, j: entries.get((i, j), 0))
-    return solved(generator, sp.Matrix([reward(*state) for state in states]))[0]

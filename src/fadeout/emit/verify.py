@@ -12,8 +12,9 @@ import sympy as sp
 
 from ..model.names import python_name
 from ..runtime.errors import FadeoutError, ValidityWarning, VerificationError
+from .meanings import DIGITS
 from .records import Case, Formula, Module, Recipe
-from .reference import DIGITS, Evaluation, exact
+from .reference import Evaluation, exact
 
 CHECKED_DIGITS = 30
 _ARRAY_TOLERANCE = 1e-10

@@ -58,6 +58,8 @@ def python_name(name: str) -> str:
 def latex_name(name: str) -> str:
     """beta1 as \\beta_{1}, tau_R as \\tau_{R}; any other word upright."""
     stem, _, subscript = name.strip("_").partition("_")
+    if subscript == "star":
+        return f"{{{_latex_word(stem)}^*}}"
     if not subscript and (numbered := re.fullmatch(r"(\D+)(\d+)", stem)):
         stem, subscript = numbered.groups()
     parts = ",".join(_latex_word(part) for part in subscript.split("_") if part)

@@ -82,3 +82,40 @@ def two_type(heterogeneity: str | None = None) -> Model:
         definitions=definitions,
         transitions=transitions,
     )
+
+
+def sis_demography() -> Model:
+    """Andersson & Lindenstrand (2010), Table 1."""
+    return Model(
+        name="SIS with demography",
+        size="nu",
+        infected=["I"],
+        assume=["beta > 0", "gamma >= 0", "delta >= 0", "eta >= 0", "mu >= 0"],
+        parameters={"nu": 100, "beta": 10, "gamma": 2, "delta": 1, "eta": 5, "mu": 2},
+        transitions={
+            "infection": "S -> I : beta*S*I/nu",
+            "birth": "-> S : mu*(S + I)",
+            "death": "S -> : delta*S",
+            "death_infected": "I -> : (delta + eta)*I",
+            "recovery": "I -> S : gamma*I",
+        },
+    )
+
+
+def sis_groups(k: int = 2) -> Model:
+    """Clancy (2018), Table 1: k groups, with infectiousness lambda and susceptibility mu."""
+    groups = range(1, k + 1)
+    parameters: dict[str, object] = {"N": 200, "beta": "3/2"}
+    for name, value in (("f", f"1/{k}"), ("alpha", 1), ("lambda", 1), ("mu", 1)):
+        parameters |= {f"{name}{j}": value for j in groups}
+    transitions = {f"infection_{j}": f"-> I{j} : force*mu{j}*(f{j}*N - I{j})" for j in groups}
+    transitions |= {f"recovery_{j}": f"I{j} -> : I{j}/alpha{j}" for j in groups}
+    return Model(
+        name=f"SIS in {k} groups" if k > 1 else "SIS in one group",
+        size="N",
+        infected=[f"I{j}" for j in groups],
+        assume=["beta > 0"],
+        parameters=parameters,
+        definitions={"force": f"beta*({' + '.join(f'lambda{j}*I{j}' for j in groups)})/N"},
+        transitions=transitions,
+    )

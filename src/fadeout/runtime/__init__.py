@@ -5,6 +5,7 @@ Users keep the modules that they derive, so every name here keeps its meaning fo
 """
 
 from .arguments import Real, Reals
+from .convolution import binomial_sum
 from .domain import (
     caution,
     require,
@@ -35,48 +36,78 @@ from .functions import (
     sin,
     sqrt,
 )
+from .gamma import scaled_upper_gamma
+from .groups import (
+    group_sizes,
+    ones_like,
+    require_equal,
+    require_exponential,
+    require_groups,
+    require_per_group,
+    require_theorem,
+)
 from .interval import Value
+from .matrices import diagonal, matrix_total, outer_less_diagonal, rank_one_lyapunov
 from .number import Matrix, Number, Vector
 from .passage import first_passage
+from .periods import Period, Periods, period_mgf
+from .roots import positive_root
 from .vector import Values, product, total
 
 __all__ = [
     "MODULE_FORMAT",
     "Matrix",
     "Number",
+    "Period",
+    "Periods",
     "Real",
     "Reals",
     "Value",
     "Values",
     "Vector",
+    "binomial_sum",
     "caution",
     "cbrt",
     "circle_constant",
     "complex_number",
     "cos",
+    "diagonal",
     "evaluate",
     "exchangeable_blocks",
     "exp",
     "expm1",
     "first_passage",
     "formula",
+    "group_sizes",
     "harmonic",
     "largest",
     "log",
     "log1p",
     "log_factorial",
+    "matrix_total",
     "normal_cdf",
     "normal_pdf",
+    "ones_like",
+    "outer_less_diagonal",
+    "period_mgf",
+    "positive_root",
     "power",
     "product",
+    "rank_one_lyapunov",
     "ratio",
     "repeated",
     "require",
     "require_choice",
+    "require_equal",
+    "require_exponential",
     "require_format",
     "require_given",
+    "require_groups",
+    "require_per_group",
     "require_positive",
+    "require_theorem",
     "require_whole",
+    "scaled_upper_gamma",
     "sin",
     "sqrt",
     "total",

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, Protocol, TypeVar, cast
 from .arguments import read_real, read_reals
 from .errors import ArgumentError, FadeoutError, suggestion
 from .interval import Value
+from .periods import read_periods
 from .precision import to_digits
 
 P = ParamSpec("P")
@@ -22,6 +23,7 @@ MODULE_FORMAT = 1
 READERS: dict[str, Callable[[str, Any], Value]] = {
     "Value": read_real,
     "Values": read_reals,
+    "Periods": read_periods,
     "str": lambda name, value: value,
 }
 

@@ -181,7 +181,7 @@ class Interval:
         high = low if self.low == self.high else function(self.high, bits + _GUARD_BITS)
         return Interval(_nudged(low, bits, DOWN), _nudged(high, bits, UP), bits)
 
-    # NumPy's functions look for these three methods, so np.exp works on an interval.
+    # NumPy's functions look for these methods, so np.exp works on an interval.
     def exp(self) -> Interval:
         if max(self.low[2] + self.low[3], self.high[2] + self.high[3]) > _LARGEST_EXPONENT_BITS:
             if not self.is_known_to(1):
@@ -193,6 +193,12 @@ class Interval:
         if self <= 0:
             raise OutsideFunctionDomain("the logarithm of a number that is not positive")
         return self.increasing(libmp.mpf_log)
+
+    def expm1(self) -> Interval:
+        return self.exp() - 1
+
+    def log1p(self) -> Interval:
+        return (self + 1).log()
 
     def sqrt(self) -> Interval:
         if self < 0:

@@ -44,6 +44,12 @@ class log1p(Routine):
     """log(1 + x), accurate near 0."""
 
 
+class largest(Routine):
+    """Unlike sympy.Max, it spends no time on trying to order its arguments."""
+
+    symbol = r"\max"
+
+
 class complex_number(Routine):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return printer._print(self.args[0] + sp.I * self.args[1])
@@ -61,12 +67,40 @@ class first_passage(Routine):
     """(start, moves, is_absorbed, reward): see `Chain.by_elimination`."""
 
 
+class log_factorial(Routine):
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return printer._print(sp.log(sp.factorial(self.args[0])))
+
+
+class scaled_upper_gamma(Routine):
+    """(a, z): exp(z) * z**-a * Gamma(a, z)."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return printer._print(elementary(self))
+
+
+class positive_root(Routine):
+    """(function, upper): where a function that is positive near 0 turns negative."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        unknown, value = (printer._print(e) for e in (*self.args[0].variables, self.args[0].expr))
+        return rf"\left\{{{unknown} > 0 : {value} = 0\right\}}"
+
+
+def check(name: str, *arguments: sp.Basic) -> sp.Basic:
+    """A call to the runtime's domain check of that name."""
+    return type(name, (Routine,), {})(*arguments)
+
+
 _DEFINITIONS: dict[type, Callable[..., sp.Expr]] = {
     normal_cdf: lambda x: sp.erfc(-x / sp.sqrt(2)) / 2,
     normal_pdf: lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
     cbrt: lambda x: sp.sign(x) * sp.cbrt(abs(x)),
     expm1: lambda x: sp.exp(x) - 1,
     log1p: lambda x: sp.log(1 + x),
+    log_factorial: lambda x: sp.loggamma(x + 1),
+    scaled_upper_gamma: lambda a, z: sp.exp(z) * z**-a * sp.uppergamma(a, z),
+    largest: sp.Max,
     complex_number: lambda real, imaginary: real + sp.I * imaginary,
 }
 

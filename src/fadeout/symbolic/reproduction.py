@@ -8,6 +8,7 @@ from ..runtime.errors import ModelError
 from .budget import NoClosedForm
 from .equilibria import Solution, solve_polynomials
 from .linear import CONSTANT, solve_linear
+from .nodes import largest
 from .rational import Field, is_zero, simplified
 from .system import Point, System
 
@@ -72,7 +73,7 @@ def spectral_radius(matrix: sp.Matrix) -> sp.Expr:
     roots = [root for root in roots if root != 0] or [sp.S.Zero]
     if len(roots) > 1 and not all(root.is_rational_function() for root in roots):
         raise NoClosedForm("several irrational eigenvalues compete")
-    return roots[0] if len(roots) == 1 else sp.Max(*roots, evaluate=False)
+    return roots[0] if len(roots) == 1 else largest(*roots)
 
 
 def reproduction_number(system: System, disease_free: Point | None = None) -> sp.Expr:
