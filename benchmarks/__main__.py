@@ -5,7 +5,7 @@ from importlib import import_module
 
 from .measuring import Section
 
-NAMES = ("lyapunov", "evaluators")
+NAMES = ("lyapunov", "evaluators", "deriving")
 
 
 def markdown(section: Section) -> str:

@@ -19,13 +19,15 @@ from .runtime.errors import (
 )
 
 if TYPE_CHECKING:
-    from .model import Model
+    from .deriving import derive
+    from .models import Model
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that an evaluator never pays for SymPy or SciPy.
 _LAZY = {
-    "Model": "model",
+    "Model": "models",
+    "derive": "deriving",
 }
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "PrecisionError",
     "ValidityWarning",
     "VerificationError",
+    "derive",
     "formulas",
     "network_parameters",
 ]

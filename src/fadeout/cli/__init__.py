@@ -3,6 +3,7 @@
 import click
 
 from .. import __version__
+from .derive import derive
 from .formulas import evaluate, list_all
 from .reporting import ReportingGroup
 
@@ -16,5 +17,5 @@ def main() -> None:
     """
 
 
-for command in (list_all, evaluate):
+for command in (list_all, evaluate, derive):
     main.add_command(command)

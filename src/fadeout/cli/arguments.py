@@ -24,3 +24,4 @@ values_argument = click.argument(
     "values", nargs=-1, metavar="[NAME=VALUE]...", callback=lambda _, __, words: assignments(words)
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+model_argument = click.argument("source", metavar="MODEL")

@@ -15,11 +15,16 @@ from .reporting import print_json
 @click.command("list")
 def list_all() -> None:
     """List the formulas and the built-in models, with their sources."""
+    from ..model.builtin import BUILT_IN
+
     found = formulas()
     width = max(map(len, found))
     click.echo("Formulas, for fadeout eval:")
     for _, names in itertools.groupby(found, key=lambda name: name.partition(".")[0]):
         click.echo("".join(f"  {name:{width}}  {found[name].source}\n" for name in names))
+    click.echo("Models, for the other commands:")
+    for name, model in BUILT_IN.items():
+        click.echo(f"  {name:{width}}  {model.source}")
 
 
 @click.command("eval")

@@ -1,6 +1,8 @@
 """Results to standard output; warnings and errors to standard error, with no traceback."""
 
+import io
 import json
+import sys
 import warnings
 from typing import Any
 
@@ -16,6 +18,8 @@ class ReportingGroup(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a name's letters
+            sys.stdout.reconfigure(errors="backslashreplace")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             try:

@@ -81,7 +81,7 @@ def formula_latex(formula: Formula) -> str:
     """The result, then each quantity that it uses."""
     steps = steps_of(formula)
     parts = [_cases_latex(steps), *_definitions_latex(steps)]
-    for kind in helpers_used(steps).values():
+    for kind in helpers_used([s for s in steps if not isinstance(s, Check)]).values():
         inner = plan(kind.recipe, kind.variables)
         parts += [f"{latex(kind(*kind.variables))} = {_cases_latex(inner)}"]
         parts += _definitions_latex(inner)

@@ -68,7 +68,7 @@ class KernelWriter:
                 yield from _indented(self.lines(step.steps))
             elif isinstance(step, Rule):
                 yield self._requirement(step)
-            elif isinstance(step, Check):
+            elif isinstance(step, Check) and not step.call.is_Symbol:
                 yield code(step.call)
             elif isinstance(step, Caution):
                 yield self.printer.call("caution", *self._sides(step.relation), repr(step.message))

@@ -5,18 +5,28 @@ They take SymPy numbers, lists (a value for each group), tuples and functions.
 
 from __future__ import annotations
 
+import functools
+import itertools
+import operator
 from collections.abc import Callable
+from random import Random
 from typing import Any
 
 import mpmath
 import sympy as sp
 
+from ..runtime.errors import DomainError
+from ..runtime.search import approximate_equilibria
 from ..symbolic import groups, nodes
+from ..symbolic.selection import is_positive_and_stable
 from .records import Text
 
 DIGITS = 90
 MEANINGS: dict[type, Callable[..., Any]] = {
     nodes.repeated: lambda entries, count: entries * int(count),
+    nodes.with_zeros: lambda matrix: matrix,
+    nodes.entry: lambda array, *place: functools.reduce(operator.getitem, place, array),
+    nodes.lyapunov: lambda drift, noise: lyapunov(sp.Matrix(drift), sp.Matrix(noise)),
     groups.total: lambda values: sp.Add(*values),
     groups.product: lambda values: sp.Mul(*values),
     groups.ones_like: lambda values: [sp.S.One] * len(values),
@@ -50,9 +60,69 @@ def solved(matrix: sp.Matrix, right: sp.Matrix) -> list[sp.Expr]:
 
 
 def lyapunov(drift: sp.Matrix, noise: sp.Matrix) -> tuple[tuple[sp.Expr, ...], ...]:
-    size, identity = drift.rows, sp.eye(drift.rows)
-    operator = sp.kronecker_product(drift, identity) + sp.kronecker_product(identity, drift)
-    return rows(sp.Matrix(size, size, solved(operator, -noise.reshape(size**2, 1))))
+    """By diagonalising the drift, which a tiny disturbance makes possible."""
+    size = drift.rows
+    with mpmath.workdps(3 * DIGITS):
+        b, s = (mpmath.matrix(m.evalf(DIGITS).tolist()) for m in (drift, noise))
+        generator = Random(0)
+        disturbance = mpmath.matrix(
+            [[generator.random() for _ in range(size)] for _ in range(size)]
+        )
+        values, vectors = mpmath.eig(b + disturbance * mpmath.mnorm(b) / 10**DIGITS)[:2]
+        inverse = vectors**-1
+        modes = inverse * s * inverse.T
+        for i, j in itertools.product(range(size), repeat=2):
+            modes[i, j] /= -(values[i] + values[j])
+        result = vectors * modes * vectors.T
+        return tuple(tuple(sp.Float(x.real, DIGITS) for x in row) for row in result.tolist())
+
+
+@meaning(nodes.next_generation_radius)
+def _next_generation_radius(infection: tuple, loss: tuple) -> sp.Expr:
+    with mpmath.workdps(DIGITS):
+        new, lost = (mpmath.matrix(sp.Matrix(m).evalf(DIGITS).tolist()) for m in (infection, loss))
+        return sp.Float(max(map(abs, mpmath.eig(new * lost**-1)[0])), DIGITS)
+
+
+@meaning(nodes.stable_point)
+def _stable_point(
+    infected: tuple,
+    jacobian: Any,
+    nonnegatives: Any,
+    forms: tuple,
+    drift: Any = None,
+    size: int = 0,
+) -> tuple:
+    candidates = [form() for form in forms]
+    if drift and (not forms or sp.Tuple(*candidates).has(sp.nan, sp.zoo)):
+        in_floats = (function.in_floats for function in (drift, jacobian, nonnegatives))
+        found = approximate_equilibria(*in_floats, int(size))  # type: ignore[call-arg]
+        candidates = [_polished(drift, jacobian, rough) for rough in found]
+    stable = [
+        point
+        for point in candidates
+        if all(x.is_real for x in point)
+        and is_positive_and_stable(
+            nonnegatives(*point), [point[i] for i in infected], sp.Matrix(jacobian(*point))
+        )
+    ]
+    if len(stable) != 1:
+        raise DomainError("There is not exactly one stable state.")
+    return stable[0]
+
+
+def _polished(drift: Any, jacobian: Any, rough: Any) -> tuple:
+    point = sp.Matrix([sp.Float(x, DIGITS) if x else 0 for x in rough])
+    living = [i for i, x in enumerate(rough) if x]
+    for _ in range(6 if living else 0):
+        slopes, rates = sp.Matrix(jacobian(*point)), sp.Matrix(drift(*point))
+        try:
+            steps = solved(slopes.extract(living, living), rates.extract(living, [0]))
+        except ZeroDivisionError:
+            break
+        for i, step in zip(living, steps):
+            point[i] -= step
+    return tuple(point)
 
 
 @meaning(nodes.exchangeable_blocks)

@@ -67,11 +67,15 @@ class KernelPrinter(StrPrinter):
             return f"_{type(call).__name__}({self.stringify(call.args, ', ')})"
         return self._call(type(call).__name__, *call.args)
 
+    def _print_entry(self, call: sp.Function) -> str:
+        return self._print(call.args[0]) + "".join(f"[{index}]" for index in call.args[1:])
+
     def _print_Abs(self, call: sp.Abs) -> str:
         return f"abs({self._print(call.args[0])})"
 
     def _print_Lambda(self, function: sp.Lambda) -> str:
-        return f"lambda {self.stringify(function.variables, ', ')}: {self._print(function.expr)}"
+        head = f"lambda {self.stringify(function.variables, ', ')}".strip()
+        return f"{head}: {self._print(function.expr)}"
 
     def _print_Relational(self, relation: sp.Rel) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"

@@ -28,7 +28,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Check:
-    """A call to one of the runtime's own domain checks."""
+    """A call that raises outside the domain, or a symbol whose definition is such a call."""
 
     call: sp.Basic
     text: str

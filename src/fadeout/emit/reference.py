@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
 
+from ..model.compiling import in_floats
 from ..runtime.arguments import read_exact
 from ..symbolic import nodes
 from .meanings import DIGITS, MEANINGS, entrywise
@@ -49,10 +51,7 @@ class Evaluation:
         if node.is_Symbol:
             return self.value(self.recipe.definitions[node])
         if isinstance(node, sp.Lambda):
-            outer = {symbol: self.value(symbol) for symbol in node.free_symbols}
-            return lambda *values: Evaluation(
-                Recipe(node.expr), outer | dict(zip(node.variables, values))
-            ).result()
+            return _Function(node, {symbol: self.value(symbol) for symbol in node.free_symbols})
         arguments = [self.value(argument) for argument in node.args]
         if isinstance(node, sp.Tuple):
             return tuple(arguments)
@@ -65,6 +64,21 @@ class Evaluation:
         if type(node) in MEANINGS:
             return MEANINGS[type(node)](*arguments)
         return entrywise(lambda *a: _numeric(node.func(*a)), *arguments)
+
+
+class _Function:
+    """A Lambda, with the values of the symbols that it does not bind."""
+
+    def __init__(self, node: sp.Lambda, outer: Mapping[sp.Symbol, Any]) -> None:
+        self._node, self._outer = node, outer
+
+    def __call__(self, *values: Any) -> Any:
+        known = {**self._outer, **dict(zip(self._node.variables, values))}
+        return Evaluation(Recipe(self._node.expr), known).result()
+
+    @functools.cached_property
+    def in_floats(self) -> Callable[..., Any]:
+        return in_floats(self._node.variables, self._node.expr.xreplace(self._outer))
 
 
 def _numeric(value: Any) -> Any:

@@ -1,5 +1,5 @@
 """Transition tables: the one definition of a model that every method works from."""
 
-from .table import Model, Transition
+from .table import Table, Transition
 
-__all__ = ["Model", "Transition"]
+__all__ = ["Table", "Transition"]

@@ -1,11 +1,24 @@
 """The papers' transition tables. Defaults are values that the papers or the examples use."""
 
-from .table import Model
+from .table import Table
 
 
-def sir() -> Model:
+def sis() -> Table:
+    """The classical SIS model, with the mean infectious period as the unit of time."""
+    return Table(
+        name="SIS in a closed population",
+        size="N",
+        infected=["I"],
+        totals=["S + I = N"],
+        assume=["R0 > 0"],
+        parameters={"N": 200, "R0": 2},
+        transitions={"infection": "S -> I : R0*S*I/N", "recovery": "I -> S : I"},
+    )
+
+
+def sir() -> Table:
     """Lindholm & Britton (2007), Table 1 with one community."""
-    return Model(
+    return Table(
         name="SIR with demography",
         size="n",
         infected=["I"],
@@ -21,7 +34,7 @@ def sir() -> Model:
     )
 
 
-def subcommunities(k: int = 3) -> Model:
+def subcommunities(k: int = 3) -> Table:
     """Lindholm & Britton (2007), Table 1: k communities of size n each."""
     communities = range(1, k + 1)
     transitions: dict[str, str] = {}
@@ -33,7 +46,7 @@ def subcommunities(k: int = 3) -> Model:
             f"infection_{j}": f"S{j} -> I{j} : contact*S{j}*(I{j} + eps*({others}))/n",
             f"removal_{j}": f"I{j} -> : mu*alpha*I{j}",
         }
-    return Model(
+    return Table(
         name=f"SIR with demography in {k} sub-communities",
         size="n",
         infected=[f"I{j}" for j in communities],
@@ -44,7 +57,7 @@ def subcommunities(k: int = 3) -> Model:
     )
 
 
-def two_type(heterogeneity: str | None = None) -> Model:
+def two_type(heterogeneity: str | None = None) -> Table:
     """Lindholm (2007), Table 1.
 
     With `heterogeneity` "susceptibility" or "infectivity", R0 and delta set the four
@@ -73,7 +86,7 @@ def two_type(heterogeneity: str | None = None) -> Model:
             f"infection_{j}": f"S{j} -> I{j} : beta{j}*S{j}*force",
             f"recovery_{j}": f"I{j} -> : mu*gamma*I{j}",
         }
-    return Model(
+    return Table(
         name="Bartlett's model with two types",
         size="n",
         infected=["I1", "I2"],
@@ -84,9 +97,9 @@ def two_type(heterogeneity: str | None = None) -> Model:
     )
 
 
-def sis_demography() -> Model:
+def sis_demography() -> Table:
     """Andersson & Lindenstrand (2010), Table 1."""
-    return Model(
+    return Table(
         name="SIS with demography",
         size="nu",
         infected=["I"],
@@ -102,7 +115,7 @@ def sis_demography() -> Model:
     )
 
 
-def sis_groups(k: int = 2) -> Model:
+def sis_groups(k: int = 2) -> Table:
     """Clancy (2018), Table 1: k groups, with infectiousness lambda and susceptibility mu."""
     groups = range(1, k + 1)
     parameters: dict[str, object] = {"N": 200, "beta": "3/2"}
@@ -110,7 +123,7 @@ def sis_groups(k: int = 2) -> Model:
         parameters |= {f"{name}{j}": value for j in groups}
     transitions = {f"infection_{j}": f"-> I{j} : force*mu{j}*(f{j}*N - I{j})" for j in groups}
     transitions |= {f"recovery_{j}": f"I{j} -> : I{j}/alpha{j}" for j in groups}
-    return Model(
+    return Table(
         name=f"SIS in {k} groups" if k > 1 else "SIS in one group",
         size="N",
         infected=[f"I{j}" for j in groups],

@@ -14,7 +14,7 @@ from sympy.polys.matrices import DomainMatrix
 from ..runtime.errors import ModelError
 
 if TYPE_CHECKING:
-    from .table import Model
+    from .table import Table
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Reduction:
     accumulating: tuple[sp.Symbol, ...]  # they only grow, and no rate depends on them
 
 
-def reduce_model(model: Model) -> Reduction:
+def reduce_model(model: Table) -> Reduction:
     """Leave out what only accumulates, and remove one compartment for each conserved total."""
     in_rates = set().union(*(t.rate.free_symbols for t in model.transitions))
     accumulating = tuple(
@@ -47,7 +47,7 @@ def reduce_model(model: Model) -> Reduction:
     return Reduction(tuple(c for c in active if c not in determined), determined, accumulating)
 
 
-def check_rates(model: Model) -> None:
+def check_rates(model: Table) -> None:
     """Refuse rates that would drive a count negative, or bring infection back."""
     generator = random.Random(0)
     generic = {
@@ -85,7 +85,7 @@ def check_rates(model: Model) -> None:
             )
 
 
-def _solve_totals(model: Model, order: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+def _solve_totals(model: Table, order: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
     if not model.totals:
         return {}
     weights = sp.Matrix([_weights(model, total, order) for total in model.totals])
@@ -98,7 +98,7 @@ def _solve_totals(model: Model, order: Sequence[sp.Symbol]) -> dict[sp.Symbol, s
     return {order[pivot]: values[row] + order[pivot] for row, pivot in enumerate(pivots)}
 
 
-def _weights(model: Model, total: sp.Eq, order: Sequence[sp.Symbol]) -> list[sp.Expr]:
+def _weights(model: Table, total: sp.Eq, order: Sequence[sp.Symbol]) -> list[sp.Expr]:
     weights = [(total.lhs - total.rhs).diff(c) for c in order]
     text = f"{total.lhs} = {total.rhs}"
     if not all(weight.is_Rational for weight in weights) or not any(weights):
@@ -112,7 +112,7 @@ def _weights(model: Model, total: sp.Eq, order: Sequence[sp.Symbol]) -> list[sp.
 
 
 def _require_totals(
-    model: Model, active: Sequence[sp.Symbol], determined: Mapping[sp.Symbol, sp.Expr]
+    model: Table, active: Sequence[sp.Symbol], determined: Mapping[sp.Symbol, sp.Expr]
 ) -> None:
     order = sorted(active, key=lambda c: c not in model.infected)
     changes = [[sp.QQ(t.change(c)) for c in order] for t in model.transitions]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 
@@ -38,15 +39,12 @@ class Transition:
         return self.after.get(compartment, 0) - self.before.get(compartment, 0)
 
 
-class Model:
-    """A Markov population model. The arguments are the keys of a model file.
+class Table:
+    """Compartments, parameters and transitions, from the keys of a model file."""
 
-    >>> Model(
-    ...     size="N", infected=["I"], totals=["S + I = N"], parameters={"N": 200, "R0": 2},
-    ...     transitions={"infection": "S -> I : R0*S*I/N", "recovery": "I -> S : I"},
-    ... ).compartments
-    (S, I)
-    """
+    # By label, transitions whose waiting time for each individual is not exponential: a gamma
+    # shape, or infinity for a constant time.
+    shapes: Mapping[str, float] = {}
 
     def __init__(
         self,
@@ -115,14 +113,16 @@ class Model:
             for key, value in self._description.items()
         }
 
-    def with_values(self, /, **values: Any) -> Model:
+    def with_values(self, /, **values: Any) -> Self:
         """The same model with other values for some parameters."""
         if not values:
             return self
         description = self.description()
         for key, value in values.items():
             description["parameters"][self.parameter(key).name] = read_exact(key, value)
-        return Model(**description)
+        changed = copy.copy(self)
+        Table.__init__(changed, **description)
+        return changed
 
     def parameter(self, name: str) -> sp.Symbol:
         """The parameter called `name`, in the file's spelling or in Python's."""

@@ -13,7 +13,7 @@ from ..runtime.domain import shown
 from .names import latex_name, markdown_text
 
 if TYPE_CHECKING:
-    from .table import Model, Transition
+    from .table import Table, Transition
 
 
 class _Latex(LatexPrinter):
@@ -41,7 +41,7 @@ def latex_event(transition: Transition) -> str:
     return event(transition, r"\to", r"\emptyset", latex)
 
 
-def values_text(model: Model) -> str:
+def values_text(model: Table) -> str:
     return ", ".join(f"{s} = {shown(read_exact(s.name, v))}" for s, v in model.parameters.items())
 
 
@@ -50,14 +50,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def table_text(model: Model) -> str:
+def table_text(model: Table) -> str:
     rows = [(printable(t.label), event(t, "->", "", str), str(t.rate)) for t in model.transitions]
     label_width, event_width = (max(len(row[i]) for row in rows) for i in (0, 1))
     lines = [f"  {a:{label_width}}  {b:{event_width}}  {rate}" for a, b, rate in rows]
     return "\n".join([printable(model.name), *lines, f"  with {values_text(model)}"])
 
 
-def table_markdown(model: Model) -> str:
+def table_markdown(model: Table) -> str:
     rows = [
         f"| {markdown_text(t.label)} | ${latex_event(t)}$ | ${latex(t.rate)}$ |"
         for t in model.transitions

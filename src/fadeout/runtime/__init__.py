@@ -8,12 +8,14 @@ from .arguments import Real, Reals
 from .convolution import binomial_sum
 from .domain import (
     caution,
+    refuse,
     require,
     require_choice,
     require_given,
     require_positive,
     require_whole,
 )
+from .equilibrium import stable_point, with_zeros
 from .formula import MODULE_FORMAT, evaluate, formula, require_format
 from .functions import (
     cbrt,
@@ -52,6 +54,7 @@ from .number import Matrix, Number, Vector
 from .passage import first_passage
 from .periods import Period, Periods, period_mgf
 from .roots import positive_root
+from .spectra import lyapunov, next_generation_radius
 from .vector import Values, product, total
 
 __all__ = [
@@ -84,7 +87,9 @@ __all__ = [
     "log",
     "log1p",
     "log_factorial",
+    "lyapunov",
     "matrix_total",
+    "next_generation_radius",
     "normal_cdf",
     "normal_pdf",
     "ones_like",
@@ -95,6 +100,7 @@ __all__ = [
     "product",
     "rank_one_lyapunov",
     "ratio",
+    "refuse",
     "repeated",
     "require",
     "require_choice",
@@ -110,5 +116,7 @@ __all__ = [
     "scaled_upper_gamma",
     "sin",
     "sqrt",
+    "stable_point",
     "total",
+    "with_zeros",
 ]

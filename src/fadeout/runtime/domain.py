@@ -63,6 +63,11 @@ def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
         )
 
 
+def refuse(message: str) -> None:
+    """For a function that has no value for this model, whatever the arguments."""
+    raise DomainError(message)
+
+
 def caution(left: Value, relation: str, right: Value, message: str) -> None:
     """Have the call warn if `left relation right` certainly holds."""
     with suppress(Undecided):

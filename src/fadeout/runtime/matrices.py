@@ -1,8 +1,10 @@
-"""Small dense matrices of intervals or fractions."""
+"""Small dense matrices of intervals, fractions or floats."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from .enclosures import ARITHMETIC
 from .errors import DomainError
@@ -11,14 +13,18 @@ from .vector import Values
 
 Rows = Sequence[Sequence[Value]]
 MOST_COVARIANCE_GROUPS = 100
+_ZERO = Fraction(0)
 
 
 def solve(matrix: Rows, right: Rows) -> list[list[Value]]:
     """Gaussian elimination; `right` has a row for each equation. Exact zeros stay exact."""
     size = len(matrix)
-    rows = [[*row, *extra] for row, extra in zip(matrix, right)]
+    rows = [
+        [Fraction(x) if type(x) is int else x for x in (*row, *extra)]
+        for row, extra in zip(matrix, right)
+    ]
     for step in range(size):
-        best = max(range(step, size), key=lambda i: log2_size(rows[i][step]))
+        best = max(range(step, size), key=lambda i: _size(rows[i][step]))
         rows[step], rows[best] = rows[best], rows[step]
         pivot = rows[step]
         columns = [j for j in range(step + 1, len(pivot)) if not is_exactly_zero(pivot[j])]
@@ -33,6 +39,27 @@ def solve(matrix: Rows, right: Rows) -> list[list[Value]]:
             if not is_exactly_zero(factor := row[step]):
                 row[size:] = [x - factor * y for x, y in zip(row[size:], rows[step][size:])]
     return [row[size:] for row in rows]
+
+
+def identity(size: int, scale: Value = 1) -> Rows:
+    return diagonal(Values([scale] * size))
+
+
+def transposed(matrix: Rows) -> Rows:
+    return list(zip(*matrix))
+
+
+def plus(a: Rows, b: Rows) -> Rows:
+    return [[x + y for x, y in zip(mine, theirs)] for mine, theirs in zip(a, b)]
+
+
+def multiply(a: Rows, b: Rows) -> Rows:
+    columns = [{i: y for i, y in enumerate(column) if not is_exactly_zero(y)} for column in zip(*b)]
+    rows = ([(i, x) for i, x in enumerate(row) if not is_exactly_zero(x)] for row in a)
+    return [
+        [sum((x * column[i] for i, x in row if i in column), _ZERO) for column in columns]
+        for row in rows
+    ]
 
 
 def diagonal(entries: Values) -> Rows:
@@ -75,3 +102,9 @@ def rank_one_lyapunov(left: Values, right: Values, decay: Values, noise: Values)
 
 def matrix_total(matrix: Iterable[Iterable[Value]]) -> Value:
     return sum(sum(row) for row in matrix)
+
+
+def _size(value: Value) -> float:
+    if type(value) is float:
+        return math.log2(abs(value)) if value else -math.inf
+    return log2_size(value)

@@ -11,7 +11,7 @@ from ..runtime.errors import ModelError
 # One product or gcd cannot be interrupted, so the size of its operands is capped too.
 MOST_TERMS = 20_000
 
-_DEADLINE: ContextVar[float] = ContextVar("fadeout_deadline", default=math.inf)
+_DEADLINE: ContextVar[tuple[float, float]] = ContextVar("deadline", default=(math.inf, math.inf))
 
 
 class NoClosedForm(ModelError):
@@ -20,7 +20,7 @@ class NoClosedForm(ModelError):
 
 @contextmanager
 def time_budget(seconds: float) -> Iterator[None]:
-    token = _DEADLINE.set(time.monotonic() + seconds)
+    token = _DEADLINE.set((time.monotonic() + seconds, seconds))
     try:
         yield
     finally:
@@ -31,5 +31,6 @@ def spend(terms: int) -> None:
     """Call before working on a polynomial with this many terms."""
     if terms > MOST_TERMS:
         raise NoClosedForm(f"an intermediate polynomial passed {MOST_TERMS} terms")
-    if time.monotonic() > _DEADLINE.get():
-        raise NoClosedForm("the time budget ran out")
+    deadline, seconds = _DEADLINE.get()
+    if time.monotonic() >= deadline:
+        raise NoClosedForm(f"the time budget of {seconds:g} s ran out")

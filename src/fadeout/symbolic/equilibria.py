@@ -10,7 +10,7 @@ import sympy as sp
 from ..runtime.errors import ModelError
 from .budget import NoClosedForm, spend
 from .checks import confirm
-from .rational import Field, Polynomial, Quotient, simplified, times
+from .rational import Field, Polynomial, Quotient, masks_for, simplified, times
 from .system import Point, System
 
 # Stands for the square root of a discriminant, so that the algebra stays rational.
@@ -56,6 +56,9 @@ def solve_polynomials(
     field = Field([*equations, *unknowns])
     if any(g not in unknowns and g.has(*unknowns) for g in field.generators):
         raise NoClosedForm("the rates are not rational functions of the compartments")
+    masks, unmask = masks_for(field.generators)
+    equations = [equation.xreplace(masks) for equation in equations]
+    field = Field([*equations, *unknowns])
     search = _Search(field, unknowns, not_all_zero)
     solutions: list[Solution] = []
     for solution in search.solutions([field.quotient(e).top for e in equations], {}, []):
@@ -69,7 +72,13 @@ def solve_polynomials(
                 all(_vanishes(residual, solution.discriminant) for residual in residuals),
             )
             solutions.append(solution)
-    return solutions
+    return [
+        Solution(
+            {unknown: value.xreplace(unmask) for unknown, value in found.point.items()},
+            found.discriminant and found.discriminant.xreplace(unmask),
+        )
+        for found in solutions
+    ]
 
 
 def _vanishes(residual: sp.Expr, discriminant: sp.Expr | None) -> bool:

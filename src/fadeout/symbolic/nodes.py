@@ -87,6 +87,37 @@ class positive_root(Routine):
         return rf"\left\{{{unknown} > 0 : {value} = 0\right\}}"
 
 
+class stable_point(Routine):
+    """The runtime's choice of the equilibrium that is positive and stable."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return r"\text{the positive, stable zero of the drift}"
+
+
+class lyapunov(Routine):
+    """(drift, noise): the covariance, solved for numerically."""
+
+
+class next_generation_radius(Routine):
+    """(infection, loss): the spectral radius of infection * loss^-1."""
+
+
+class with_zeros(Routine):
+    """A matrix whose entries may cancel to 0."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        rows = self.args[0]
+        return printer._print(sp.Matrix(rows.args) if isinstance(rows, sp.Tuple) else rows)
+
+
+class entry(Routine):
+    """(array, index, ...): one entry of a vector or matrix."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        place = ",".join(str(index + 1) for index in self.args[1:])
+        return f"{{{printer._print(self.args[0])}}}_{{{place}}}" + (f"^{{{exp}}}" if exp else "")
+
+
 def check(name: str, *arguments: sp.Basic) -> sp.Basic:
     """A call to the runtime's domain check of that name."""
     return type(name, (Routine,), {})(*arguments)

@@ -190,6 +190,38 @@ def written_out(expression: Any, definitions: Mapping[sp.Symbol, sp.Basic]) -> A
     return expression
 
 
+def masks_for(parts: Iterable[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], dict[sp.Expr, sp.Expr]]:
+    """A symbol for each part that is not one already, and the way back.
+
+    SymPy turns exp(x)**2 into exp(2*x), which a Field would take for an unrelated symbol.
+    """
+    hidden = [part for part in dict.fromkeys(parts) if not part.is_Atom]
+    masks = {part: sp.Symbol(f"_mask{number}") for number, part in enumerate(hidden)}
+    return masks, {mask: part for part, mask in masks.items()}
+
+
+class Abbreviations:
+    """Gives each long sum a name, so that it is written and computed once."""
+
+    def __init__(self, taken: Iterable[str], longest: int = 12) -> None:
+        initials = {name[0] for name in taken}
+        self._letter = next((letter for letter in "PQZWUGK" if letter not in initials), "_P")
+        self._longest = longest
+        self._shortened: dict[sp.Basic, sp.Basic] = {}
+        self.definitions: dict[sp.Symbol, sp.Expr] = {}
+
+    def __call__(self, expression: sp.Basic) -> sp.Basic:
+        is_flat = expression.is_Atom or not expression.has(sp.Add)
+        if not is_flat and expression not in self._shortened:
+            parts = tuple(map(self, expression.args))
+            short = expression if parts == expression.args else expression.func(*parts)
+            if short.is_Add and (len(parts) > self._longest or short.count_ops() > self._longest):
+                name = sp.Symbol(f"{self._letter}{len(self.definitions) + 1}")
+                self.definitions[name], short = short, name
+            self._shortened[expression] = short
+        return self._shortened.get(expression, expression)
+
+
 def _collect_generators(expression: sp.Expr, found: set[sp.Expr]) -> None:
     if expression.is_Add or expression.is_Mul:
         for argument in expression.args:

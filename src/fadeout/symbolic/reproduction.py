@@ -23,6 +23,33 @@ def disease_free_candidates(system: System) -> list[Solution]:
     ]
 
 
+def wholly_susceptible(system: System, family: Solution) -> Point:
+    """The member of a family of disease-free states in which nobody is immune."""
+    model = system.model
+    open_ones = [v for v in system.variables if family.point[v] == v]
+    infections = [t for t in model.transitions if sum(map(t.change, model.infected)) > 0]
+    susceptible = [v for v in open_ones if any(t.change(v) < 0 for t in infections)]
+    point = {v: sp.S.Zero for v in open_ones if v not in susceptible}
+    known = {**family.explicit(), **dict.fromkeys(model.reduction.accumulating, sp.S.Zero)}
+    totals = [
+        (total.lhs - total.rhs).xreplace({model.size: sp.S.One}).xreplace(system.determined)
+        for total in model.totals
+    ]
+    immune = [e for c, e in system.determined.items() if all(t.change(c) >= 0 for t in infections)]
+    equations = [simplified(e.xreplace(known).xreplace(point)) for e in (*totals, *immune)]
+    equations = [equation for equation in equations if equation.has(*susceptible)]
+    if len(susceptible) == 1 and not equations:
+        equations = [susceptible[0] - 1]
+    solutions = solve_polynomials(equations, susceptible)
+    if len(solutions) != 1 or not solutions[0].is_isolated():
+        raise ModelError(
+            f"R0 is not defined: nothing fixes {', '.join(map(str, susceptible))} before the "
+            "infection arrives. Give their sums under totals."
+        )
+    point |= solutions[0].point
+    return {variable: value.xreplace(point) for variable, value in family.explicit().items()}
+
+
 def infection_and_loss(system: System, disease_free: Point) -> tuple[sp.Matrix, sp.Matrix]:
     """F and V: the linearised flows into the infected compartments by new infection, and out."""
     infected = system.infected

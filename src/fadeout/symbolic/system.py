@@ -8,7 +8,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..model import Model
+from ..model import Table
 from ..runtime.errors import ModelError
 from .rational import Field
 
@@ -19,7 +19,7 @@ Point = Mapping[sp.Symbol, sp.Expr]
 class System:
     """A model's free compartments as fractions of the size, under their own names."""
 
-    model: Model
+    model: Table
     variables: tuple[sp.Symbol, ...]
     jumps: sp.ImmutableMatrix  # a column for each transition
     rates: sp.ImmutableMatrix
@@ -40,6 +40,11 @@ class System:
         return sp.Matrix(self.jumps * sp.diag(*self.rates) * self.jumps.T)
 
     @cached_property
+    def nonnegatives(self) -> list[sp.Expr]:
+        """What cannot be negative in a state that the process can reach."""
+        return [*self.variables, *self.determined.values(), *self.rates]
+
+    @cached_property
     def infected(self) -> list[int]:
         return [i for i, variable in enumerate(self.variables) if variable in self.model.infected]
 
@@ -51,13 +56,8 @@ class System:
     def vector(self, point: Point) -> sp.Matrix:
         return sp.Matrix([point[variable] for variable in self.variables])
 
-    def hamiltonian(self, momenta: tuple[sp.Symbol, ...]) -> sp.Expr:
-        """The sum over transitions of rate * (exp(jump . momenta) - 1)."""
-        exponents = self.jumps.T * sp.Matrix(momenta)
-        return sp.Add(*(rate * (sp.exp(e) - 1) for rate, e in zip(self.rates, exponents)))
 
-
-def large_population_limit(model: Model) -> System:
+def large_population_limit(model: Table) -> System:
     reduction = model.reduction
     determined = {
         compartment: per_unit_size(model, value, f"The total that fixes {compartment}")
@@ -76,7 +76,7 @@ def large_population_limit(model: Model) -> System:
     )
 
 
-def per_unit_size(model: Model, expression: sp.Expr, subject: str) -> sp.Expr:
+def per_unit_size(model: Table, expression: sp.Expr, subject: str) -> sp.Expr:
     """The limit of expression/size as the size grows with the fractions held fixed."""
     if expression == 0:
         return expression
@@ -99,7 +99,7 @@ class _NoLeadingTerm(Exception):
     pass
 
 
-def _leading_term(expression: sp.Expr, model: Model) -> tuple[sp.Expr, sp.Expr]:
+def _leading_term(expression: sp.Expr, model: Table) -> tuple[sp.Expr, sp.Expr]:
     """(p, c) such that the expression is c * size**p to leading order."""
     if expression == model.size:
         return sp.S.One, sp.S.One

@@ -1,0 +1,281 @@
+"""The module for a user's own model: closed forms where there are any, solvers where not."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+import sympy as sp
+
+from ..runtime.arguments import read_exact
+from ..runtime.domain import shown
+from ..runtime.errors import DomainError, ModelError
+from ..symbolic import nodes
+from ..symbolic.analysis import Analysis
+from ..symbolic.diffusion import extinction_time, last_case_rates, truncated_normal
+from ..symbolic.equilibria import Solution
+from ..symbolic.rational import Abbreviations
+from ..symbolic.reproduction import infection_and_loss
+from .records import (
+    Caution,
+    Check,
+    Formula,
+    Module,
+    Parameter,
+    Recipe,
+    Rule,
+    Statement,
+    Text,
+    helper,
+    nested,
+)
+from .reference import Evaluation
+from .standard import NORMAL_VALIDITY, TIME, moment_formulas, reproduction_formula
+
+NORMAL_WARNING = (
+    "tau_normal is a rough guide, and can be wrong by orders of magnitude. fadeout tau gives "
+    "the time itself."
+)
+_NUMERICAL = " It is solved for numerically, to the same certain digits."
+_TEST_POINTS, _ATTEMPTS = 2, 30
+# No name in a model starts with an underscore.
+_POINT, _SIGMA, _MEAN, _DEVIATION = sp.symbols("_x _Sigma _mu_I _sigma_I")
+
+
+def numerical_results(analysis: Analysis) -> dict[str, str]:
+    """The functions that solve equations at each call, and why."""
+    causes = {}
+    if analysis.disease_free is None:
+        causes["reproduction_number"] = analysis.reasons["disease_free"]
+    elif undefined_reproduction(analysis) is None and analysis.reproduction_number is None:
+        causes["reproduction_number"] = analysis.reasons["reproduction_number"]
+    if analysis.endemic is None:
+        names = ["endemic_point", "drift_matrix", "noise_matrix", "covariance", "mean_infected"]
+        names += ["variance_infected", "tau_normal"]
+        causes |= dict.fromkeys(names, analysis.reasons["endemic_point"])
+    elif analysis.endemic and analysis.usable_covariance is None:
+        names = ["covariance", "variance_infected", "tau_normal"]
+        causes |= dict.fromkeys(names, analysis.reasons["covariance"])
+    return causes
+
+
+def custom_module(analysis: Analysis, name: str) -> Module:
+    model = analysis.model
+    if "digits" in model.symbols and model.symbols["digits"] in model.parameters:
+        raise ModelError(
+            "The parameter digits clashes with every function's own digits. Rename it."
+        )
+    parameters = [
+        Parameter(
+            symbol,
+            "the size" if symbol == model.size else "a parameter of the model",
+            [symbol > 0] * (symbol == model.size),
+            int(value) if value.is_Integer else _exact_text(value),
+        )
+        for symbol, value in model.parameters.items()
+    ]
+    assumed = [Rule(rule, "as the model assumes") for rule in model.assumptions]
+    formulas = [
+        _reproduction(analysis, parameters, assumed),
+        *_endemic(analysis, parameters, assumed),
+    ]
+    numerical = numerical_results(analysis)
+    return Module(
+        name,
+        model.name,
+        "Each function takes any of the model's parameters, and has the model's values as "
+        "defaults. Vectors and matrices are in the order of COMPARTMENTS.",
+        model.name,
+        [replace(f, validity=f.validity + _NUMERICAL * (f.name in numerical)) for f in formulas],
+        lambda random: {},
+        {
+            "COMPARTMENTS": tuple(variable.name for variable in analysis.system.variables),
+            "NUMERICAL": tuple(numerical),
+        },
+    )
+
+
+def _exact_text(value: sp.Rational) -> str:
+    exact = read_exact("a value", value)
+    return shown(exact) if read_exact("a value", shown(exact)) == exact else str(exact)
+
+
+def undefined_reproduction(analysis: Analysis) -> str | None:
+    if analysis.disease_free == []:
+        return "R0 is not defined: the model has no disease-free equilibrium."
+    try:
+        _ = analysis.reproduction_number
+    except ModelError as error:
+        return str(error)
+    return None
+
+
+def _refusal(message: str, result: sp.Basic) -> Recipe:
+    return Recipe(result, {}, [Check(nodes.check("refuse", Text(message)), "none")])
+
+
+def _reproduction(
+    analysis: Analysis, parameters: Sequence[Parameter], assumed: Sequence[Statement]
+) -> Formula:
+    if message := undefined_reproduction(analysis):
+        return reproduction_formula(parameters, _refusal(message, sp.S.Zero), points=[])
+    system, point = analysis.system, analysis.disease_free_point
+    healthy = [v for v in system.variables if v not in analysis.model.infected]
+    statements, definitions = list(assumed), {}
+    if healthy and not analysis.assumed_disease_free:
+        call = _stable_point(analysis, "disease_free_state", healthy, analysis.disease_free)
+        if healthy[0] in point:
+            statements.append(Check(call, "a positive, stable disease-free state"))
+        else:
+            definitions = _unpacked(call, healthy)
+    slopes = system.rates.jacobian(analysis.model.infected).xreplace(point)
+    statements += [
+        Rule(slope >= 0, "or a rate is negative")
+        for row, transition in enumerate(analysis.model.transitions)
+        if any(transition.change(compartment) for compartment in analysis.model.infected)
+        for slope in slopes.row(row)
+        if slope.free_symbols
+    ]
+    result = analysis.reproduction_number
+    if result is None:
+        result = nodes.next_generation_radius(*map(nested, infection_and_loss(system, point)))
+    recipe = Recipe(result, definitions, list(dict.fromkeys(statements)))
+    return reproduction_formula(parameters, recipe, points=_points(analysis, recipe))
+
+
+def _endemic(
+    analysis: Analysis, parameters: Sequence[Parameter], assumed: Sequence[Statement]
+) -> list[Formula]:
+    system, variables = analysis.system, analysis.system.variables
+    statements = list(assumed)
+    call = _stable_point(analysis, "endemic_state", variables, analysis.endemic)
+    if analysis.rational_point:
+        definitions = dict(analysis.rational_point)
+        statements.append(Check(call, "a positive, stable endemic state"))
+    else:
+        definitions = _unpacked(call, variables)
+        statements.append(Check(_POINT, "a positive, stable endemic state"))
+    points = [] if analysis.endemic == [] else _points(analysis, Recipe(call, {}, assumed))
+
+    drift, noise = nested(analysis.drift_matrix), nested(analysis.noise_matrix)
+    if analysis.endemic == [] or analysis.usable_covariance is None:
+        definitions[_SIGMA] = nodes.lyapunov(drift, noise)
+        entries = sp.Matrix(*analysis.drift_matrix.shape, lambda i, j: nodes.entry(_SIGMA, i, j))
+        covariance, variance = _SIGMA, analysis.model.size * system.infected_sum(entries)
+    else:
+        short = Abbreviations(analysis.model.symbols)
+        covariance, variance = (
+            short(nested(analysis.usable_covariance)),
+            short(analysis.variance_infected),
+        )
+        definitions |= short.definitions
+    definitions |= {_MEAN: analysis.mean_infected, _DEVIATION: sp.sqrt(variance)}
+
+    # The lone case is taken to be of each kind in proportion to the endemic cases.
+    rates = last_case_rates(system)
+    ending = sp.Add(*(kind * rate for kind, rate in rates.items())) / sp.Add(*rates)
+    ending = next(iter(rates.values())) if len(set(rates.values())) == 1 else ending
+    if ending == 0:
+        time = _refusal("tau_normal does not apply: a lone case has no rate of ending.", sp.S.Zero)
+    else:
+        warning = Caution(_MEAN > 0, NORMAL_WARNING)
+        result = extinction_time(ending, truncated_normal(1, _MEAN, _DEVIATION))
+        time = Recipe(result, definitions, [*statements, warning])
+    results = {
+        "endemic_point": sp.Tuple(*variables),
+        "drift_matrix": drift,
+        "noise_matrix": noise,
+        "covariance": covariance,
+        "mean_infected": analysis.mean_infected,
+        "variance_infected": variance,
+    }
+    if not analysis.rational_point:
+        results |= {
+            name: nodes.with_zeros(results[name]) for name in ("drift_matrix", "covariance")
+        }
+    order = ", ".join(variable.name for variable in variables)
+    return [
+        *moment_formulas(results, order, parameters, definitions, statements, {}, points=points),
+        Formula(
+            "tau_normal",
+            "The mean time to extinction from quasi-stationarity, by a truncated normal law.",
+            TIME,
+            NORMAL_VALIDITY + " Each call gives that warning.",
+            parameters,
+            time,
+            points=points if ending != 0 else [],
+        ),
+    ]
+
+
+def _unpacked(call: sp.Basic, variables: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Basic]:
+    return {_POINT: call} | {v: nodes.entry(_POINT, i) for i, v in enumerate(variables)}
+
+
+def _stable_point(
+    analysis: Analysis,
+    name: str,
+    variables: Sequence[sp.Symbol],
+    candidates: Sequence[Solution] | None,
+) -> sp.Basic:
+    """A call that finds the stable state of `variables`, while all others are empty."""
+    system = analysis.system
+    empty = {v: sp.S.Zero for v in system.variables if v not in variables}
+    drift = system.drift.xreplace(empty).extract(
+        [system.variables.index(v) for v in variables], [0]
+    )
+
+    def function(entries: Any) -> sp.Lambda:
+        return sp.Lambda(tuple(variables), entries)
+
+    forms = [[c.explicit()[v] for v in variables] for c in candidates or []]
+    arguments = [
+        sp.Tuple(*(i for i, v in enumerate(variables) if v in analysis.model.infected)),
+        function(nested(drift.jacobian(variables))),
+        function(sp.Tuple(*dict.fromkeys(e.xreplace(empty) for e in system.nonnegatives))),
+        sp.Tuple(*(sp.Lambda((), sp.Tuple(*form)) for form in forms)),
+    ]
+    # A root's formula can be 0/0 at special values, such as two identical groups.
+    if candidates is None or len(candidates) > 1:
+        arguments += [function(sp.Tuple(*drift)), sp.Integer(len(variables))]
+    call = nodes.stable_point(*arguments)
+    used = [symbol for symbol in analysis.model.parameters if symbol in call.free_symbols]
+    return helper(name, used, Recipe(call))(*used)
+
+
+def _points(analysis: Analysis, recipe: Recipe) -> list[dict[str, Any]]:
+    """Seeded values that SymPy finds to lie in the recipe's domain, the model's own first."""
+
+    def is_inside(values: Mapping[sp.Symbol, sp.Rational]) -> bool:
+        evaluation = Evaluation(recipe, values)
+        try:
+            for statement in recipe.statements:
+                if isinstance(statement, Rule) and not evaluation.value(statement.relation):
+                    return False
+                if isinstance(statement, Check):
+                    evaluation.value(statement.call)
+            return not sp.Tuple(evaluation.result()).has(sp.nan, sp.zoo, sp.I)
+        except (DomainError, TypeError):  # TypeError: a relation between complex numbers
+            return False
+
+    inside = filter(is_inside, _nearby_values(analysis.model.parameters))
+    return [
+        {symbol.name: str(value) for symbol, value in values.items()}
+        for values in itertools.islice(inside, _TEST_POINTS)
+    ]
+
+
+def _nearby_values(
+    defaults: Mapping[sp.Symbol, sp.Rational],
+) -> Iterator[Mapping[sp.Symbol, sp.Rational]]:
+    yield defaults
+    generator = Random(0)
+    for attempt in range(1, _ATTEMPTS):
+        spread = 0.02 * attempt**1.5
+        yield {
+            symbol: value * sp.Rational(f"{10 ** generator.uniform(-spread, spread):.3g}")
+            for symbol, value in defaults.items()
+        }

@@ -1,0 +1,107 @@
+"""Reading a model file, however an editor saved it."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+from ..runtime.errors import ModelError, suggestion
+
+MODEL_FORMAT = 1
+LARGEST_FILE = 1_000_000  # bytes
+REQUIRED = ("size", "infected", "parameters", "transitions")
+KEYS = (*REQUIRED, "name", "totals", "assume", "definitions", "format")
+
+_MARKS = (  # UTF-32's marks start with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_BARE_KEY = re.compile(r"(?m)^([ \t]*)([^\W\d][\w\u0300-\u036f]*)(?=[ \t]*=)")
+_HINTS = (
+    ("[“”„‘’«»]", 'It has curly quotes: use straight ones, as in "text".'),
+    ("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", "It has an invisible or non-breaking space."),
+    (r"=\s*[-+]?[\d.]+[,' ]\d", "Use a decimal point: no decimal comma or thousands separator."),
+    (r"=\s*[-+]?(\.\d|\d+\.(\s|$))", "Write a digit on both sides of the point, as in 0.5."),
+    (r"\\", "Inside double quotes, write a backslash twice; or use single quotes."),
+    (r"^[^=#]*=\s*\[?\s*[^\s\"'\[]", 'Put anything but a plain number in quotes, as in "1/70".'),
+)
+
+
+def read_model_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's keys, which are the arguments of a table."""
+    with open(path, "rb") as file:
+        content = file.read(LARGEST_FILE + 1)
+    if len(content) > LARGEST_FILE:
+        raise ModelError(f"The file is larger than {LARGEST_FILE:,} bytes, which is the limit.")
+    return _checked(_parsed(_decoded(content)))
+
+
+def _decoded(content: bytes) -> str:
+    encoding = next((name for marks, name in _MARKS if content.startswith(marks)), "utf-8-sig")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ModelError(
+            f"Line {line} is not UTF-8 text; the encoding may be a Windows code page, which "
+            "cannot be told from another. Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise ModelError(
+            "The file is not UTF-8 text; the encoding may be UTF-16 without a byte-order mark. "
+            "Save it as UTF-8."
+        )
+    return re.sub("\r+\n?", "\n", text)
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    # TOML wants quotes around a key such as β, which nobody would guess.
+    quoted = _BARE_KEY.sub(lambda m: m[0] if m[0].isascii() else f'{m[1]}"{m[2]}"', text)
+    try:
+        try:
+            return tomllib.loads(text, parse_float=Decimal)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(quoted, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise ModelError(_explained(str(error), text)) from None
+    except RecursionError:
+        raise ModelError("The file is nested too deeply; a model needs only flat lists.") from None
+    except (ValueError, ArithmeticError):
+        raise ModelError("The file has a number with too many digits.") from None
+
+
+def _explained(message: str, text: str) -> str:
+    place = re.search(r"at line (\d+)", message)
+    lines = text.split("\n")
+    line = lines[int(place[1]) - 1 if place else -1].strip()[:200]
+    if "overwrite" in message or "twice" in message:
+        hint = "That name is given twice."
+    else:
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "")
+    return f"The file is not valid TOML: {message}. {hint}\n  {line}".rstrip()
+
+
+def _checked(keys: dict[str, Any]) -> dict[str, Any]:
+    if (version := keys.pop("format", MODEL_FORMAT)) != MODEL_FORMAT:
+        raise ModelError(
+            f"The file has format {str(version)[:20]}, and this fadeout reads format "
+            f"{MODEL_FORMAT}. Upgrade fadeout."
+        )
+    for key in keys:
+        if key not in KEYS:
+            raise ModelError(
+                f"{key[:60]!r} is not a key of a model file.{suggestion(key, KEYS)} The keys are "
+                f"{', '.join(KEYS)}. A parameter belongs under [parameters]."
+            )
+    for section, table in keys.items():
+        for key, value in table.items() if isinstance(table, dict) else ():
+            is_missing = key in REQUIRED and key not in keys
+            if key in KEYS and (is_missing or isinstance(value, list)):
+                raise ModelError(f"{key} is under [{section}]. Move that line above [parameters].")
+    if missing := [key for key in REQUIRED if key not in keys]:
+        raise ModelError(f"The file lacks {', '.join(missing)}.")
+    return keys

@@ -1,0 +1,206 @@
+"""Any model's closed forms, as far as they can be found within a budget."""
+
+from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from ..model import Table
+from ..runtime.errors import DomainError, ModelError
+from .budget import NoClosedForm, time_budget
+from .equilibria import Solution, endemic_candidates
+from .linear import solve_lyapunov
+from .nodes import elementary
+from .rational import Field, masks_for, simplified
+from .reproduction import (
+    disease_free_candidates,
+    next_generation_matrix,
+    spectral_radius,
+    wholly_susceptible,
+)
+from .selection import is_admissible
+from .system import Point, large_population_limit
+
+T = TypeVar("T")
+
+DEFAULT_BUDGET = 5.0  # seconds, for each of R0, the endemic point and the covariance
+MOST_VARIABLES = 30
+MOST_USABLE_TERMS = 1500  # a longer closed form is slower than a numerical solve, and unreadable
+
+
+class Analysis:
+    """Each result is None where it has no usable closed form, and `reasons` then says why.
+
+    Unless there is a single rational endemic point, the matrices keep the compartments as
+    symbols. They then hold for whichever point is stable, and have no removable singularities.
+    """
+
+    def __init__(self, model: Table, budget: float) -> None:
+        if (count := len(model.reduction.free)) > MOST_VARIABLES:
+            raise ModelError(
+                f"The model has {count} free compartments; the limit for formulas is "
+                f"{MOST_VARIABLES}. fadeout tau can still simulate it."
+            )
+        self.model, self.budget = model, budget
+        self.system = large_population_limit(model)
+        self.reasons: dict[str, str] = {}
+
+    @cached_property
+    def disease_free(self) -> list[Solution] | None:
+        return self._attempt("disease_free", lambda: disease_free_candidates(self.system))
+
+    @cached_property
+    def assumed_disease_free(self) -> Point | None:
+        """The wholly susceptible state, if the equations leave the disease-free state open."""
+        open_ones = [s for s in self.disease_free or [] if not s.is_isolated()]
+        return wholly_susceptible(self.system, open_ones[0]) if open_ones else None
+
+    @cached_property
+    def disease_free_point(self) -> Point:
+        """In the parameters if there is one candidate; otherwise healthy counts stay symbols."""
+        empty = dict.fromkeys(self.model.infected, sp.S.Zero)
+        return self.assumed_disease_free or _only_rational(self.disease_free) or empty
+
+    @cached_property
+    def reproduction_number(self) -> sp.Expr | None:
+        def derive() -> sp.Expr:
+            matrix = next_generation_matrix(self.system, self.disease_free_point)
+            return _usable(simplified(spectral_radius(matrix)))
+
+        return self._attempt("reproduction_number", derive)
+
+    @cached_property
+    def endemic(self) -> list[Solution] | None:
+        def derive() -> list[Solution]:
+            found = [s for s in endemic_candidates(self.system) if s.is_isolated()]
+            _usable(sp.Tuple(*(value for s in found for value in s.explicit().values())))
+            return found
+
+        return self._attempt("endemic_point", derive)
+
+    @cached_property
+    def rational_point(self) -> Point | None:
+        return _only_rational(self.endemic)
+
+    @cached_property
+    def drift_matrix(self) -> sp.Matrix:
+        return self._at_point(self.system.jacobian)
+
+    @cached_property
+    def noise_matrix(self) -> sp.Matrix:
+        return self._at_point(self.system.noise)
+
+    @cached_property
+    def covariance(self) -> sp.Matrix | None:
+        drift, noise = self.drift_matrix, self.noise_matrix
+        # At a rational point the entries' factors cancel; elsewhere it is shorter to name them.
+        parts = [entry.as_coeff_Mul()[1] for entry in (*drift, *noise)]
+        masks, unmask = masks_for(Field(parts).generators if self.rational_point else parts)
+        drift, noise = (m.applyfunc(lambda e: _masked(e, masks)) for m in (drift, noise))
+
+        def derive() -> sp.Matrix:
+            try:
+                return solve_lyapunov(drift, noise).xreplace(unmask)
+            except NoClosedForm:
+                raise
+            except ModelError:
+                raise NoClosedForm("the Lyapunov equation is singular") from None
+
+        return self._attempt("covariance", derive)
+
+    @cached_property
+    def usable_covariance(self) -> sp.Matrix | None:
+        full = self.covariance
+        return None if full is None else self._attempt("covariance", lambda: _usable(full))
+
+    @cached_property
+    def mean_infected(self) -> sp.Expr:
+        infected = self.system.infected_sum(sp.Matrix(self.system.variables))
+        return self._at_point(self.model.size * infected)
+
+    @cached_property
+    def variance_infected(self) -> sp.Expr | None:
+        if (covariance := self.covariance) is None:
+            return None
+        plain = self.model.size * self.system.infected_sum(covariance)
+        if not self.rational_point:
+            return plain
+        return self._attempt("simpler_variance", lambda: _usable(simplified(plain))) or plain
+
+    def closed_form(self, name: str) -> Any:
+        """A result in the parameters alone, for the point that is stable at the model's values."""
+        if name == "reproduction_number":
+            result = self.reproduction_number
+            point = self.assumed_disease_free or self._chosen(self.disease_free, is_endemic=False)
+        else:
+            point = self._chosen(self.endemic, is_endemic=True)
+            result = (
+                sp.Matrix(self.system.variables) if name == "endemic_point" else getattr(self, name)
+            )
+        if result is None or point is None:
+            raise NoClosedForm(
+                f"{name} has no usable closed form. fadeout.derive(model).module.{name}() "
+                "solves for it numerically."
+            )
+        return elementary(result.xreplace(point))
+
+    def _chosen(self, candidates: Sequence[Solution] | None, is_endemic: bool) -> Point | None:
+        if candidates is None:
+            return None
+        points = [candidate.explicit() for candidate in candidates]
+        stable = [point for point in points if is_admissible(self.system, point, is_endemic)]
+        if len(stable) != 1:
+            raise DomainError(
+                f"At these values the model has {len(stable) or 'no'} "
+                f"{'endemic' if is_endemic else 'disease-free'} state{'s' * bool(stable)} "
+                f"that {'are' if stable else 'is'} positive and stable."
+            )
+        return stable[0]
+
+    def _at_point(self, quantity: Any) -> Any:
+        if self.rational_point is None:
+            return quantity
+        there = quantity.xreplace(self.rational_point)
+        simpler = self._attempt("simpler_matrix", lambda: simplified(there))
+        return there if simpler is None else simpler
+
+    def _attempt(self, name: str, derive: Callable[[], T]) -> T | None:
+        try:
+            with time_budget(self.budget):
+                return derive()
+        except NoClosedForm as error:
+            self.reasons[name] = str(error)
+            return None
+
+
+def analyse(model: Table, budget: float = DEFAULT_BUDGET) -> Analysis:
+    if model.shapes:
+        raise ModelError("Formulas can be derived only for exponential waiting times.")
+    return _analysis_of(json.dumps(model.description()), budget)
+
+
+@functools.lru_cache(maxsize=8)
+def _analysis_of(description: str, budget: float) -> Analysis:
+    return Analysis(Table(**json.loads(description)), budget)
+
+
+def _only_rational(candidates: Sequence[Solution] | None) -> Point | None:
+    if candidates and len(candidates) == 1 and candidates[0].discriminant is None:
+        return candidates[0].point
+    return None
+
+
+def _masked(entry: sp.Expr, masks: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    coefficient, rest = entry.as_coeff_Mul()
+    return coefficient * rest.xreplace(masks)
+
+
+def _usable(result: Any) -> Any:
+    if (terms := sum(len(total.args) for total in result.atoms(sp.Add))) > MOST_USABLE_TERMS:
+        raise NoClosedForm(f"the closed form has {terms:,} terms, too many to be of use")
+    return result

@@ -1,0 +1,41 @@
+"""Whether an equilibrium is positive and stable at given values, by 60-digit eigenvalues."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import mpmath
+import sympy as sp
+
+from .nodes import elementary
+from .system import Point, System
+
+_DIGITS = 60
+_NOISE = sp.Float(10, _DIGITS) ** (10 - _DIGITS)
+
+
+def is_admissible(system: System, point: Point, is_endemic: bool) -> bool:
+    """At the model's own values. A disease-free state need be stable only without infection."""
+    values = system.model.parameters
+    there = values | {s: elementary(e).xreplace(values).evalf(_DIGITS) for s, e in point.items()}
+    kept = [i for i in range(len(point)) if is_endemic or i not in system.infected]
+    return is_positive_and_stable(
+        [e.xreplace(there) for e in system.nonnegatives],
+        [there[compartment] for compartment in system.model.infected] if is_endemic else [],
+        system.jacobian.extract(kept, kept).xreplace(there),
+    )
+
+
+def is_positive_and_stable(
+    nonnegatives: Iterable[sp.Expr], infected: Sequence[sp.Expr], jacobian: sp.Matrix
+) -> bool:
+    numbers = [sp.N(value, _DIGITS) for value in nonnegatives]
+    if not all(number.is_real and number >= -_NOISE for number in numbers):
+        return False
+    if infected and not sp.Add(*infected) > _NOISE:
+        return False
+    if not jacobian or not all(entry.is_real for entry in jacobian.evalf(_DIGITS)):
+        return not jacobian
+    with mpmath.workdps(_DIGITS):
+        eigenvalues, _ = mpmath.eig(mpmath.matrix(jacobian.evalf(_DIGITS).tolist()))[:2]
+        return all(value.real < -_NOISE for value in eigenvalues)

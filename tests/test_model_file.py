@@ -1,0 +1,141 @@
+import pytest
+from support import EXAMPLES, run
+
+from fadeout import DomainError, Model, ModelError
+
+SIS = (EXAMPLES / "sis.toml").read_text()
+INFECTION = "S + I -> 2 I : R0*S*I/N"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content):
+        path = tmp_path / "model.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Model.load(path)
+
+    return load
+
+
+def essence(model):
+    events = [
+        ([t.change(c) for c in model.compartments], t.rate.expand()) for t in model.transitions
+    ]
+    return model.parameters, events
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "S + I -> 2I : R0*S*I/N",
+        "S + I -> I + I : R0*S*I^2/(N*I)",
+        "S → I : R0×S×I**2/N/I",
+        "S -> I : R0·S·I·N^(−1)",
+        "S -> I : R₀*S*I²/(I*N)",
+    ],
+)
+def test_spellings_of_one_model(load, spelling):
+    assert essence(load(SIS.replace(INFECTION, spelling))) == essence(load(SIS))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SIS.encode("utf-8-sig"),
+        SIS.encode("utf-16"),
+        b"\xfe\xff" + SIS.encode("utf-16-be"),
+        SIS.encode("utf-32"),
+        SIS.replace("\n", "\r\n"),
+        SIS.replace("\n", "\r"),
+        "format = 1\n" + SIS,
+    ],
+)
+def test_ways_of_saving(load, content):
+    assert load(content).description() == load(SIS).description()
+
+
+def test_a_greek_name_needs_no_quotes(load):
+    assert load(SIS.replace("R0", "β")).parameter("β").name == "β"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("R0*S*I", "R0 S I", r"transition infection.*R0\*S"),
+        ("R0*S", "RO*S", "transition infection: RO .*Did you mean R0"),
+        (
+            "[transitions]",
+            '[definitions]\na = "b"\nb = "a"\n[transitions]',
+            "circular: a -> b -> a",
+        ),
+        (': I"', ': 3"', "count would go negative"),
+        ("R0*S*I/N", "R0*S*(I + 1)/N", "extinction is not final"),
+        ('totals = ["S + I = N"]', "", r'totals = \["S \+ I = N"\]'),
+        ("S + I = N", "S + 2*I = N", "not conserved"),
+        ("R0*S*I/N", "__import__('os')", "not a function"),
+        ("R0*S*I/N", "S.__class__", "not allowed"),
+        ("R0*S*I/N", "9**9**9*S*I", "limit is 100"),
+        ("R0*S*I/N", "(" * 4000 + "S" + ")" * 4000, "more than 40 deep"),
+        ("R0*S*I/N", "(" * 10_000 + "S" + ")" * 10_000, "limit is 10000"),
+        ('["I"]', "[" * 10_000 + "]" * 10_000, "nested too deeply"),
+        ("R0 = 2", "R0 = 2,5", "decimal comma"),
+        ("R0 = 2", 'R0 = "2,5"', "decimal point"),
+        ("R0 = 2", "R0 = 5/2", "in quotes"),
+        ("R0 = 2", "R0 = nan", "not a finite number"),
+        ("R0 = 2", "R0 = true", "must be a number"),
+        ("R0 = 2", "R0 = 1e999999999", "too extreme"),
+        ("R0 = 2", "R0 = " + "9" * 5000, "too many digits"),
+        ("R0 = 2", "R0 = 2\nR0 = 3", "given twice"),
+        ("R0 = 2", "R0 = 2\nI = 3", "clashes"),
+        ('"N"', "“N”", "curly quotes"),
+        ("infected", "infectd", "Did you mean infected"),
+        ("R0 = 2", 'R0 = 2\nassume = ["N > 1"]', r"Move that line above \[parameters\]"),
+        ("name", "format = 2\nname", "Upgrade fadeout"),
+    ],
+    ids=lambda text: text[:25],
+)
+def test_mistakes_are_named(load, old, new, message):
+    assert old in SIS
+    with pytest.raises(ModelError, match=message):
+        load(SIS.replace(old, new, 1))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (SIS.replace("closed", "fermée").encode("cp1252"), "Line 1 .*code page"),
+        (SIS.encode("utf-16-le"), "UTF-16"),
+        (b"", "lacks size"),
+    ],
+)
+def test_files_that_cannot_be_read(load, content, message):
+    with pytest.raises(ModelError, match=message):
+        load(content)
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with open(tmp_path / "huge.toml", "wb") as file:
+        file.truncate(100_000_000)
+    result = run("derive", tmp_path / "huge.toml")
+    assert result.exit_code == 2
+    assert "1,000,000 bytes" in result.stderr
+
+
+def test_a_missing_file_suggests_a_built_in_name():
+    assert "Did you mean sis_groups?" in run("derive", "sis_group").stderr
+
+
+def test_values_are_checked():
+    with pytest.raises(DomainError, match="R0 = 0.5: the model assumes R0 > 1"):
+        Model.load(EXAMPLES / "sis.toml", R0=0.5)
+    with pytest.raises(DomainError, match="Did you mean R0"):
+        Model.load("sis", r0=2)
+
+
+def test_a_built_in_model_changes_its_shape_with_its_values():
+    assert len(Model.load("subcommunities").with_values(k=5).compartments) == 10
+    groups = Model.load("sis_groups", f="0.2,0.3,0.5", N=50).with_values(period="constant")
+    assert groups.shapes == dict.fromkeys(("recovery_1", "recovery_2", "recovery_3"), float("inf"))
+    assert groups.parameters[groups.size] == 50
+    with pytest.raises(DomainError, match="not both"):
+        Model.load("two_type", R0=3, beta1=2)
