@@ -7,7 +7,7 @@ from fadeout.model import papers
 from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.linear import solve_lyapunov
 from fadeout.symbolic.rational import is_zero, simplified
-from fadeout.symbolic.system import large_population_limit
+from fadeout.model.limit import large_population_limit
 
 from .measuring import Section, best_seconds, race, timed
 

@@ -27,7 +27,7 @@ from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.nodes import log1p, normal_pdf
 from fadeout.symbolic.rational import simplified
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.symbolic.system import large_population_limit
+from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S, I, n, R0, alpha, mu = sp.symbols("S I n R0 alpha mu")

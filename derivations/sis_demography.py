@@ -26,7 +26,7 @@ from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.nodes import elementary, normal_cdf, normal_pdf, scaled_upper_gamma
 from fadeout.symbolic.rational import collected, simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.symbolic.system import large_population_limit
+from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S, I, nu, beta, gamma, delta, eta, mu = sp.symbols("S I nu beta gamma delta eta mu")

@@ -15,7 +15,7 @@ from fadeout.symbolic.groups import Groups, total
 from fadeout.symbolic.nodes import elementary, log_factorial
 from fadeout.symbolic.rational import simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.symbolic.system import System, large_population_limit
+from fadeout.model.limit import System, large_population_limit
 
 N, beta, f, alpha, lam, mu, x, y, D, E, tau = sp.symbols("N beta f alpha lambda mu x y D E tau")
 

@@ -24,7 +24,7 @@ from fadeout.symbolic.nodes import expm1
 from fadeout.symbolic.passage import Chain
 from fadeout.symbolic.rational import collected, simplified, written_out
 from fadeout.symbolic.reproduction import next_generation_matrix
-from fadeout.symbolic.system import large_population_limit
+from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S1, I1, S2, I2, x, y, z = sp.symbols("S1 I1 S2 I2 x y z")

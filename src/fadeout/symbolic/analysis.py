@@ -24,7 +24,7 @@ from .reproduction import (
     wholly_susceptible,
 )
 from .selection import is_admissible
-from .system import Point, large_population_limit
+from ..model.limit import Point, large_population_limit
 
 T = TypeVar("T")
 

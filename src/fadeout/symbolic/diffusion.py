@@ -10,7 +10,7 @@ from .checks import confirm, confirm_zero
 from .linear import solve_lyapunov
 from .nodes import normal_cdf, normal_pdf
 from .rational import simplified
-from .system import Point, System
+from ..model.limit import Point, System
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..runtime.errors import ModelError
 from .budget import NoClosedForm, spend
 from .checks import confirm
 from .rational import Field, Polynomial, Quotient, masks_for, simplified, times
-from .system import Point, System
+from ..model.limit import Point, System
 
 # Stands for the square root of a discriminant, so that the algebra stays rational.
 RADICAL = sp.Symbol("_radical")

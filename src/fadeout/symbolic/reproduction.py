@@ -10,7 +10,7 @@ from .equilibria import Solution, solve_polynomials
 from .linear import CONSTANT, solve_linear
 from .nodes import largest
 from .rational import Field, is_zero, simplified
-from .system import Point, System
+from ..model.limit import Point, System
 
 
 def disease_free_candidates(system: System) -> list[Solution]:

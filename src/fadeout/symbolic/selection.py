@@ -8,7 +8,7 @@ import mpmath
 import sympy as sp
 
 from .nodes import elementary
-from .system import Point, System
+from ..model.limit import Point, System
 
 _DIGITS = 60
 _NOISE = sp.Float(10, _DIGITS) ** (10 - _DIGITS)

@@ -8,9 +8,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..model import Table
 from ..runtime.errors import ModelError
-from .rational import Field
+from .table import Table
 
 Point = Mapping[sp.Symbol, sp.Expr]
 
@@ -118,7 +117,7 @@ def _leading_term(expression: sp.Expr, model: Table) -> tuple[sp.Expr, sp.Expr]:
             raise _NoLeadingTerm
         highest = max(orders, key=lambda order: order - orders[0])
         leading = sp.Add(*(term for order, term in zip(orders, terms) if order == highest))
-        if Field([leading]).quotient(leading).top.is_zero():
+        if sp.cancel(leading) == 0:
             raise _NoLeadingTerm
         return highest, leading
     if all(order == 0 for order in orders):

@@ -1,0 +1,74 @@
+"""A distribution over states, from the exact solver or from simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TextIO
+
+import numpy as np
+
+from ..runtime.errors import DomainError, suggestion
+from .estimate import Estimate
+from .process import Counts, Floats
+from .tables import decimal_from_log, write_csv
+
+TOTAL = "infected"
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution:
+    """The quasi-stationary distribution. Entry i of each array belongs to state i."""
+
+    counts: Mapping[str, Counts]  # by compartment
+    log_probability: Floats  # natural logarithms, which hold where `probability` underflows
+    infected: tuple[str, ...]
+    time: Estimate | None = None
+
+    @property
+    def probability(self) -> Floats:
+        return np.exp(self.log_probability)
+
+    def marginal(self, *names: str) -> Distribution:
+        """Of some compartments; by default, of the total infected, which is called "infected"."""
+        columns = {name: self._column(name) for name in names or [TOTAL]}
+        states, group = np.unique(np.column_stack([*columns.values()]), axis=0, return_inverse=True)
+        top = np.full(len(states), -np.inf)
+        np.maximum.at(top, group, self.log_probability)
+        logs = top + np.log(np.bincount(group, np.exp(self.log_probability - top[group])))
+        return Distribution(dict(zip(columns, states.T)), logs, self.infected, self.time)
+
+    def mean(self, name: str = TOTAL) -> float:
+        return float(self.probability @ self._column(name))
+
+    def variance(self, name: str = TOTAL) -> float:
+        return self.covariance(name, name)
+
+    def covariance(self, first: str, second: str) -> float:
+        a, b = (self._column(name) - self.mean(name) for name in (first, second))
+        return float(self.probability @ (a * b))
+
+    def to_csv(self, file: TextIO) -> None:
+        logs = self.log_probability.tolist()
+        columns = [column.tolist() for column in self.counts.values()]
+        rows = zip(*columns, map(decimal_from_log, logs), logs)
+        write_csv(file, [*self.counts, "probability", "log_probability"], rows)
+
+    def __repr__(self) -> str:
+        lines = [f"A distribution on {len(self.log_probability):,} states"]
+        width = max(map(len, self.counts))
+        lines += [
+            f"  {name:{width}}  mean {self.mean(name):<10.6g}  variance {self.variance(name):.6g}"
+            for name in self.counts
+        ]
+        return "\n".join(lines)
+
+    def _column(self, name: str) -> Counts:
+        if name in self.counts:
+            return self.counts[name]
+        if name == TOTAL and all(kind in self.counts for kind in self.infected):
+            return np.sum([self.counts[kind] for kind in self.infected], axis=0)
+        raise DomainError(
+            f"The distribution has no {name}.{suggestion(name, self.counts)} "
+            f"It has {', '.join(self.counts)}."
+        )

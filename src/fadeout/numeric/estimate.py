@@ -1,0 +1,107 @@
+"""The result that every method returns."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from mpmath import libmp
+
+from ..model.names import markdown_text
+from ..runtime.errors import DomainError
+from ..runtime.interval import Interval, Value
+from ..runtime.number import Number, latex_number, make_number
+from ..runtime.precision import MPMATH_LOCK
+
+BITS = 120
+
+
+class OutOfReach(DomainError):
+    """A method cannot answer within its limits, and another one may."""
+
+
+def wide(value: Value) -> Interval:
+    """A float, or one of our numbers, in an arithmetic that cannot overflow."""
+    return Interval(value._mpf_, value._mpf_, BITS) if hasattr(value, "_mpf_") else Interval.of(value, BITS)
+
+
+def exp(logarithm: Value) -> Interval:
+    with MPMATH_LOCK:
+        return wide(logarithm).exp()
+
+
+def log(value: Value) -> float:
+    with MPMATH_LOCK:
+        return libmp.to_float(wide(value).log().low)
+
+
+def as_float(value: Value) -> float:
+    return libmp.to_float(wide(value).middle().low)
+
+
+def number(value: Value, digits: int) -> Number:
+    return make_number(wide(value).middle().low, digits)
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A mean time to extinction, in the unit that the rates use.
+
+    `tau` is None where only a bound, or only the action, is known. `meaning` says what `lower`
+    and `upper` are for this method.
+    """
+
+    method: str
+    tau: Number | None
+    lower: Number | None = None
+    upper: Number | None = None
+    meaning: str = ""
+    action: Number | None = None
+    prefactor: Number | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    reason: str = ""  # why `auto` chose the method
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with real numbers as decimal strings since they outgrow doubles."""
+        found = {"lower": self.lower, "upper": self.upper, "meaning": self.meaning or None}
+        found |= {"action": self.action, "prefactor": self.prefactor, **self.details}
+        found |= {"reason": self.reason or None}
+        return {
+            "tau": None if self.tau is None else str(self.tau),
+            "method": self.method,
+            **{k: v if isinstance(v, int) else str(v) for k, v in found.items() if v is not None},
+            "warnings": list(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        rows = self._rows(str)
+        width = max(len(label) for label, _ in rows) + 2
+        return "\n".join(
+            textwrap.fill(text, 96, initial_indent=label.ljust(width), subsequent_indent=" " * width)
+            for label, text in rows
+        )
+
+    def _repr_markdown_(self) -> str:
+        rows = self._rows(lambda value: f"${latex_number(str(value))}$", markdown_text)
+        rows += [("warning", markdown_text(text)) for text in self.warnings]
+        lines = [f"| {label} | {text} |" for label, text in rows]
+        return "\n".join([lines[0], "|:--|:--|", *lines[1:]])
+
+    def _rows(self, typeset: Any, escaped: Any = str) -> list[tuple[str, str]]:
+        if self.tau is not None:
+            rows = [("tau", typeset(self.tau))]
+        elif self.lower is not None:
+            rows = [("tau", f"at least {typeset(self.lower)} ({self.meaning})")]
+        else:
+            rows = [("tau", "known only on the exponential scale")]
+        if self.lower is not None and self.upper is not None:
+            rows.append(("range", f"{typeset(self.lower)} to {typeset(self.upper)} ({self.meaning})"))
+        rows.append(("method", self.method + escaped(f", because {self.reason}" * bool(self.reason))))
+        for label, value in {"action": self.action, "prefactor": self.prefactor, **self.details}.items():
+            if value is not None:
+                text = f"{value:,}" if type(value) is int and label != "seed" else str(value)
+                rows.append((label.replace("_", " "), typeset(value) if type(value) is Number else escaped(text)))
+        return rows

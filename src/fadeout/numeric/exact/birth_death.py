@@ -1,0 +1,40 @@
+"""One dimension: occupation times from two recurrences that only add."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg.lapack import dtbtrs
+
+from ..process import Floats
+from .chain import Chain
+from .scaled import Scaled, shifted
+
+
+class BirthDeath:
+    """The map from a starting distribution to the mean time spent in each state."""
+
+    shift = 0.0
+
+    def __init__(self, chain: Chain) -> None:
+        self._down = np.append(chain.killing[0], chain.rates.diagonal(-1))
+        self._odds = np.append(1, chain.rates.diagonal(1)) / self._down
+
+    def occupation(self, start: Scaled) -> Scaled:
+        # Whatever starts at or above a state must flow down out of it once more than it flows in.
+        above = _recurrence(np.ones(len(self._down)), start.reversed()).reversed()
+        return _recurrence(self._odds, Scaled.of(above.mantissa / self._down, above.exponent))
+
+    def error(self) -> float:
+        """Each state adds at most a few roundings to the relative error."""
+        return (2 * len(self._down) + 50) * 2.0**-53
+
+
+def _recurrence(factors: Floats, terms: Scaled) -> Scaled:
+    """u[i] = factors[i] * u[i - 1] + terms[i], scaled by a first pass in logarithms."""
+    growth = np.cumsum(np.log2(factors))
+    rough = growth + np.logaddexp2.accumulate(terms.log2() - growth)
+    scale = np.where(np.isfinite(rough), rough, 0).astype(np.int64)
+    bands = np.ones((2, len(factors)), order="F")
+    bands[1, :-1] = -shifted(factors[1:], np.minimum(scale[:-1] - scale[1:], 900))
+    solution, _ = dtbtrs(bands, shifted(terms.mantissa, terms.exponent - scale), uplo="L", diag="U")
+    return Scaled.of(solution, scale)
