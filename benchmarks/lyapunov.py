@@ -4,10 +4,10 @@ import sympy as sp
 from sympy.core.cache import clear_cache
 
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.linear import solve_lyapunov
 from fadeout.symbolic.rational import is_zero, simplified
-from fadeout.model.limit import large_population_limit
 
 from .measuring import Section, best_seconds, race, timed
 

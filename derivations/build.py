@@ -16,8 +16,8 @@ from fadeout.emit.ledger import Ledger
 from fadeout.emit.module import render_module
 from fadeout.emit.notebook import Notebook
 from fadeout.emit.records import Module
-from fadeout.emit.templating import render
 from fadeout.emit.verify import load, verify_module
+from fadeout.templating import render
 
 from .pages import render_pages
 

@@ -10,7 +10,7 @@ from fadeout import VerificationError
 from fadeout.emit.describe import domain_text, optional_symbols, source_text
 from fadeout.emit.ledger import Comparison, Ledger, Paper
 from fadeout.emit.records import Formula, Module
-from fadeout.emit.templating import render
+from fadeout.templating import render
 
 
 class IndexRow(NamedTuple):

@@ -16,6 +16,7 @@ from derivations.printed.lindholm_britton import PAPER
 from fadeout.emit.display import show
 from fadeout.emit.ledger import Ledger
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.checks import confirm_zero
 from fadeout.symbolic.diffusion import (
     diffusion_at,
@@ -27,7 +28,6 @@ from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.nodes import log1p, normal_pdf
 from fadeout.symbolic.rational import simplified
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S, I, n, R0, alpha, mu = sp.symbols("S I n R0 alpha mu")

@@ -15,6 +15,7 @@ from derivations.printed.andersson_lindenstrand import PAPER
 from fadeout.emit.display import show
 from fadeout.emit.ledger import Ledger
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.checks import confirm, confirm_zero
 from fadeout.symbolic.diffusion import (
     diffusion_at,
@@ -26,7 +27,6 @@ from fadeout.symbolic.equilibria import endemic_point
 from fadeout.symbolic.nodes import elementary, normal_cdf, normal_pdf, scaled_upper_gamma
 from fadeout.symbolic.rational import collected, simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S, I, nu, beta, gamma, delta, eta, mu = sp.symbols("S I nu beta gamma delta eta mu")

@@ -16,11 +16,11 @@ from derivations.printed.clancy import PAPER
 from fadeout.emit.display import show
 from fadeout.emit.ledger import Ledger
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.checks import confirm_zero
 from fadeout.symbolic.groups import binomial_sum, group_sizes, period_mgf, product, total
 from fadeout.symbolic.nodes import log1p, log_factorial, positive_root
 from fadeout.symbolic.rational import simplified, written_out
-from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 N, beta, f, alpha, lam, mu, period = sp.symbols("N beta f alpha lambda mu period")

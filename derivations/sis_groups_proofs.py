@@ -10,12 +10,12 @@ from collections.abc import Iterator, Mapping
 import sympy as sp
 
 from fadeout.model import papers
+from fadeout.model.limit import System, large_population_limit
 from fadeout.symbolic.checks import confirm_zero
 from fadeout.symbolic.groups import Groups, total
 from fadeout.symbolic.nodes import elementary, log_factorial
 from fadeout.symbolic.rational import simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.model.limit import System, large_population_limit
 
 N, beta, f, alpha, lam, mu, x, y, D, E, tau = sp.symbols("N beta f alpha lambda mu x y D E tau")
 

@@ -17,6 +17,7 @@ from derivations.printed.lindholm_britton import PAPER
 from fadeout.emit.display import show
 from fadeout.emit.ledger import Ledger
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.checks import confirm_zero
 from fadeout.symbolic.equilibria import solve_polynomials
 from fadeout.symbolic.linear import solve_lyapunov
@@ -24,7 +25,6 @@ from fadeout.symbolic.nodes import expm1
 from fadeout.symbolic.passage import Chain
 from fadeout.symbolic.rational import collected, simplified, written_out
 from fadeout.symbolic.reproduction import next_generation_matrix
-from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S1, I1, S2, I2, x, y, z = sp.symbols("S1 I1 S2 I2 x y z")

@@ -16,6 +16,7 @@ from derivations.printed.lindholm import PAPER
 from fadeout.emit.display import show
 from fadeout.emit.ledger import Ledger
 from fadeout.model import papers
+from fadeout.model.limit import large_population_limit
 from fadeout.symbolic.checks import confirm_zero
 from fadeout.symbolic.cubic import DepressedCubic, depress
 from fadeout.symbolic.diffusion import (
@@ -29,7 +30,6 @@ from fadeout.symbolic.linear import solve_lyapunov
 from fadeout.symbolic.nodes import cbrt, complex_number, elementary, largest, normal_cdf, normal_pdf
 from fadeout.symbolic.rational import collected, in_shares, simplified, written_out
 from fadeout.symbolic.reproduction import reproduction_number
-from fadeout.model.limit import large_population_limit
 
 ledger = Ledger(PAPER)
 S1, I1, S2, I2, n, mu, gamma, pi, R0, delta = sp.symbols("S1 I1 S2 I2 n mu gamma pi R0 delta")

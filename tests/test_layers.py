@@ -12,8 +12,8 @@ MAY_IMPORT = {
     "generated": {"runtime"},
     "model": {"runtime"},
     "symbolic": {"runtime", "model"},
-    "emit": {"runtime", "model", "symbolic"},
-    "numeric": {"runtime", "model", "extras"},
+    "emit": {"runtime", "model", "symbolic", "templating"},
+    "numeric": {"runtime", "model", "extras", "templating", "plot"},
 }
 
 

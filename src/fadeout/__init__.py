@@ -1,13 +1,12 @@
 """How long until an endemic infection dies out by chance?
 
-The papers' formulas are in `fadeout.generated`.
+`tau` answers for any model. The papers' formulas are in `fadeout.generated`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .catalogue import formulas
-from .network import network_parameters
 from .runtime.errors import (
     ArgumentError,
     DomainError,
@@ -19,15 +18,30 @@ from .runtime.errors import (
 )
 
 if TYPE_CHECKING:
-    from .deriving import derive
-    from .models import Model
+    from .api.comparing import compare
+    from .api.critical import critical_size
+    from .api.deriving import derive
+    from .api.models import Model
+    from .api.network import network_parameters
+    from .api.simulating import outbreak_probability, simulate
+    from .api.sweeping import sweep
+    from .api.times import extinction_path, qsd, tau
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that an evaluator never pays for SymPy or SciPy.
 _LAZY = {
     "Model": "models",
+    "compare": "comparing",
+    "critical_size": "critical",
     "derive": "deriving",
+    "extinction_path": "times",
+    "network_parameters": "network",
+    "outbreak_probability": "simulating",
+    "qsd": "times",
+    "simulate": "simulating",
+    "sweep": "sweeping",
+    "tau": "times",
 }
 
 __all__ = [
@@ -39,16 +53,24 @@ __all__ = [
     "PrecisionError",
     "ValidityWarning",
     "VerificationError",
+    "compare",
+    "critical_size",
     "derive",
+    "extinction_path",
     "formulas",
     "network_parameters",
+    "outbreak_probability",
+    "qsd",
+    "simulate",
+    "sweep",
+    "tau",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'fadeout' has no attribute {name!r}")
-    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+    return getattr(import_module(f".api.{_LAZY[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

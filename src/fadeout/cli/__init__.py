@@ -5,6 +5,7 @@ import click
 from .. import __version__
 from .derive import derive
 from .formulas import evaluate, list_all
+from .numerical import compare, critical_size, qsd, simulate, sweep, tau
 from .reporting import ReportingGroup
 
 
@@ -13,9 +14,13 @@ from .reporting import ReportingGroup
 def main() -> None:
     """How long until an endemic infection dies out by chance?
 
-    Values follow a formula or a model as name=value, and lists as f=0.5,0.5.
+    MODEL is a model file, or one of sis, sir, subcommunities, two_type, sis_demography and
+    sis_groups. Values follow it as name=value, and lists as f=0.5,0.5.
+
+    \b
+    fadeout tau sis N=200 R0=2
     """
 
 
-for command in (list_all, evaluate, derive):
+for command in (tau, compare, critical_size, sweep, qsd, simulate, derive, evaluate, list_all):
     main.add_command(command)

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ..runtime.arguments import read_exact
-from ..runtime.domain import shown
+from ..runtime.domain import exact_text
 from ..runtime.errors import DomainError, ModelError
 from ..symbolic import nodes
 from ..symbolic.analysis import Analysis
@@ -73,7 +73,7 @@ def custom_module(analysis: Analysis, name: str) -> Module:
             symbol,
             "the size" if symbol == model.size else "a parameter of the model",
             [symbol > 0] * (symbol == model.size),
-            int(value) if value.is_Integer else _exact_text(value),
+            int(value) if value.is_Integer else exact_text(read_exact("a value", value)),
         )
         for symbol, value in model.parameters.items()
     ]
@@ -96,11 +96,6 @@ def custom_module(analysis: Analysis, name: str) -> Module:
             "NUMERICAL": tuple(numerical),
         },
     )
-
-
-def _exact_text(value: sp.Rational) -> str:
-    exact = read_exact("a value", value)
-    return shown(exact) if read_exact("a value", shown(exact)) == exact else str(exact)
 
 
 def undefined_reproduction(analysis: Analysis) -> str | None:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from ..model.names import python_name
 from ..runtime import MODULE_FORMAT
+from ..templating import render
 from .describe import docstring, formula_latex, optional_symbols, source_text, steps_of
 from .kernel import KernelWriter
 from .plan import helpers_used, plan, symbols_used
 from .printer import KernelPrinter, local_name
 from .records import Formula, Helper, Module, Parameter, Recipe
-from .templating import render
 
 _PUBLIC_TYPES = {"Value": "Real", "Values": "Reals", "Periods": "Period", "str": "str"}
 

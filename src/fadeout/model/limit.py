@@ -39,6 +39,17 @@ class System:
         return sp.Matrix(self.jumps * sp.diag(*self.rates) * self.jumps.T)
 
     @cached_property
+    def corrections(self) -> sp.Matrix:
+        """What each whole rate has beyond size * rate, as the size grows: -X for X(X - 1)/N."""
+        model, small = self.model, sp.Dummy(positive=True)
+        scaled = {model.size: 1 / small} | {v: v / small for v in self.variables}
+        wholes = (t.rate.xreplace(model.reduction.determined) for t in model.transitions)
+        rests = (
+            sp.factor(whole.xreplace(scaled) - r / small) for whole, r in zip(wholes, self.rates)
+        )
+        return sp.Matrix([sp.limit(rest, small, 0) if rest.has(small) else rest for rest in rests])
+
+    @cached_property
     def nonnegatives(self) -> list[sp.Expr]:
         """What cannot be negative in a state that the process can reach."""
         return [*self.variables, *self.determined.values(), *self.rates]

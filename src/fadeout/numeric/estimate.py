@@ -24,7 +24,11 @@ class OutOfReach(DomainError):
 
 def wide(value: Value) -> Interval:
     """A float, or one of our numbers, in an arithmetic that cannot overflow."""
-    return Interval(value._mpf_, value._mpf_, BITS) if hasattr(value, "_mpf_") else Interval.of(value, BITS)
+    return (
+        Interval(value._mpf_, value._mpf_, BITS)
+        if hasattr(value, "_mpf_")
+        else Interval.of(value, BITS)
+    )
 
 
 def exp(logarithm: Value) -> Interval:
@@ -80,7 +84,9 @@ class Estimate:
         rows = self._rows(str)
         width = max(len(label) for label, _ in rows) + 2
         return "\n".join(
-            textwrap.fill(text, 96, initial_indent=label.ljust(width), subsequent_indent=" " * width)
+            textwrap.fill(
+                text, 96, initial_indent=label.ljust(width), subsequent_indent=" " * width
+            )
             for label, text in rows
         )
 
@@ -98,10 +104,23 @@ class Estimate:
         else:
             rows = [("tau", "known only on the exponential scale")]
         if self.lower is not None and self.upper is not None:
-            rows.append(("range", f"{typeset(self.lower)} to {typeset(self.upper)} ({self.meaning})"))
-        rows.append(("method", self.method + escaped(f", because {self.reason}" * bool(self.reason))))
-        for label, value in {"action": self.action, "prefactor": self.prefactor, **self.details}.items():
+            rows.append(
+                ("range", f"{typeset(self.lower)} to {typeset(self.upper)} ({self.meaning})")
+            )
+        rows.append(
+            ("method", self.method + escaped(f", because {self.reason}" * bool(self.reason)))
+        )
+        for label, value in {
+            "action": self.action,
+            "prefactor": self.prefactor,
+            **self.details,
+        }.items():
             if value is not None:
                 text = f"{value:,}" if type(value) is int and label != "seed" else str(value)
-                rows.append((label.replace("_", " "), typeset(value) if type(value) is Number else escaped(text)))
+                rows.append(
+                    (
+                        label.replace("_", " "),
+                        typeset(value) if type(value) is Number else escaped(text),
+                    )
+                )
         return rows

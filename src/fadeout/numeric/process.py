@@ -18,10 +18,11 @@ from ..runtime.arguments import read_exact
 from ..runtime.domain import shown
 from ..runtime.errors import DomainError, suggestion
 from ..runtime.search import approximate_equilibria
+from .estimate import OutOfReach
 from .rates import SplitRates
 
-Counts = NDArray[np.int64]
-Floats = NDArray[np.float64]
+Counts = NDArray[Any]  # whole numbers
+Floats = NDArray[Any]
 
 LARGEST_COUNT = 10**15  # doubles count exactly up to here
 
@@ -75,10 +76,14 @@ class Process:
         self.infected = np.array([variable in model.infected for variable in self.variables])
         self.jumps = np.array([[t.change(v) for v in self.variables] for t in model.transitions])
         if model.parameters[model.size] > LARGEST_COUNT:
-            raise DomainError(f"{model.size} is above {LARGEST_COUNT:.0e}; use the method wkb.")
+            raise OutOfReach(f"{model.size} is above {LARGEST_COUNT:.0e}. Use the method wkb.")
         self.size = float(model.parameters[model.size])
         split = SplitRates(model)
-        self.capacities, self.determined, self.forms = split.capacities, split.determined, split.forms
+        self.capacities, self.determined, self.forms = (
+            split.capacities,
+            split.determined,
+            split.forms,
+        )
         self.constants = {symbol: float(value) for symbol, value in split.constants.items()}
         self.rates = sp.Matrix(self.forms).xreplace(split.constants)
 
@@ -113,17 +118,46 @@ class Process:
         return next((e for e in self.equilibria if e.point[self.infected].any()), None)
 
     @cached_property
+    def standard_deviations(self) -> float:
+        """From the endemic number infected down to 0."""
+        if self.endemic is None:
+            return 0.0
+        variance = self.infected @ self.endemic.covariance @ self.infected
+        return float(self.infected @ self.endemic.point / np.sqrt(variance))
+
+    @cached_property
     def typical_state(self) -> Counts:
         """The state at the endemic level, with at least one case; or one case, if there is none."""
         point = self.equilibria[0].point if self.equilibria else self.size / 2 * ~self.infected
         state = np.floor(point + 1e-9).astype(np.int64)
         if not state[self.infected].any():
             state[np.argmax(np.where(self.infected, point, -1))] = 1
+        return self._within_capacities(state)
+
+    def _within_capacities(self, state: Counts) -> Counts:
         for weights, limit in self.capacities:
             healthy = np.flatnonzero(weights * state * ~self.infected)
             if weights @ state > limit and len(healthy):
                 state[healthy[0]] = max(0, state[healthy[0]] - (weights @ state - limit))
         return state
+
+    def first_case(self) -> Counts:
+        """The disease-free state, with one case in the first infected compartment."""
+        state = np.zeros(len(self.variables), dtype=np.int64)
+        if healthy := [
+            v for v, is_infected in zip(self.variables, self.infected) if not is_infected
+        ]:
+            scaled = dict.fromkeys(self.model.infected, sp.S.Zero) | {
+                v: self.size * v for v in healthy
+            }
+            found = stable_equilibria(
+                healthy, self.jumps[:, ~self.infected], self.rates.xreplace(scaled)
+            )
+            if not found and len(healthy) > 1:
+                raise DomainError("The model has no stable disease-free state. Give a start.")
+            state[~self.infected] = np.rint(self.size * (found[0].point if found else 1))
+        state[self.variables.index(self.model.infected[0])] = 1
+        return self._within_capacities(state)
 
     def read_state(self, given: Mapping[str, Any]) -> Counts:
         """A state from counts by name. An infected compartment that is left out is empty."""
@@ -133,7 +167,9 @@ class Process:
         counts = {}
         for name, value in given.items():
             if name not in known:
-                raise DomainError(f"start names {name}, not a compartment.{suggestion(name, known)}")
+                raise DomainError(
+                    f"start names {name}, not a compartment.{suggestion(name, known)}"
+                )
             count = read_exact(name, value)
             if count.denominator != 1 or not 0 <= count <= LARGEST_COUNT:
                 raise DomainError(f"{name} = {shown(count)}: this needs a whole number, 0 or more.")
@@ -157,10 +193,10 @@ class Process:
             found[compartment] = np.rint(np.broadcast_to(counts, len(states))).astype(np.int64)
         return {c.name: found[c] for c in self.model.compartments if c in found}
 
-    def bad_rate(self, transition: int, state: Sequence[float], rate: float) -> DomainError:
+    def bad_rate(self, transition: Any, state: Counts, rate: float) -> DomainError:
         counts = self.columns(np.array([state], dtype=np.int64))
         where = ", ".join(f"{name} = {column[0]}" for name, column in counts.items())
         return DomainError(
             f"Transition {self.model.transitions[transition].label} has the rate {rate:g} at "
-            f"{where}. A rate must be a finite number, 0 or more, in every state that can be reached."
+            f"{where}. A rate must be finite, and 0 or more, in every state that can be reached."
         )

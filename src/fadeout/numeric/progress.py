@@ -1,6 +1,8 @@
 """Progress on standard error, which appears only once the work has taken a while."""
 
+import math
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,27 +10,39 @@ from typing import Any
 
 from tqdm import tqdm
 
-_BAR: ContextVar[Any] = ContextVar("fadeout_progress", default=None)
+from .estimate import OutOfReach
+
+_STAGES: ContextVar[Any] = ContextVar("fadeout_progress", default=None)
 
 
 def progress_bar(description: str, total: float | None = None, **options: Any) -> Any:
     interval = 0.2 if sys.stderr.isatty() else 5
     return tqdm(
-        desc=description, total=total, delay=3, mininterval=interval, miniters=0, leave=False, **options
+        desc=description,
+        total=total,
+        delay=3,
+        mininterval=interval,
+        miniters=0,
+        leave=False,
+        **options,
     )
 
 
 @contextmanager
-def showing_stages() -> Iterator[None]:
+def showing_stages(most_seconds: float = math.inf) -> Iterator[None]:
     with progress_bar("", bar_format="{desc} [{elapsed}]") as bar:
-        token = _BAR.set(bar)
+        token = _STAGES.set((bar, time.monotonic() + most_seconds))
         try:
             yield
         finally:
-            _BAR.reset(token)
+            _STAGES.reset(token)
 
 
 def report_stage(stage: str) -> None:
-    if (bar := _BAR.get()) is not None:
+    """Called between steps of the work. It ends work that has run out of time."""
+    if (current := _STAGES.get()) is not None:
+        bar, deadline = current
         bar.set_description_str(stage, refresh=False)
         bar.update(0)
+        if time.monotonic() > deadline:
+            raise OutOfReach("The solve did not finish within its share of the budget.")

@@ -5,6 +5,9 @@ Compiled code depends on the forms alone, so it serves any values.
 
 from __future__ import annotations
 
+import math
+from typing import Any, TypeVar
+
 import numpy as np
 import sympy as sp
 
@@ -13,18 +16,24 @@ from ..runtime.arguments import read_exact
 from ..runtime.domain import shown
 from ..runtime.errors import DomainError
 
+AnyTable = TypeVar("AnyTable", bound=Table)
 _NEARLY_WHOLE = sp.Rational(1, 10**6)  # as with shares of 1/3 typed as floats
 
 
 class SplitRates:
-    def __init__(self, model: Table) -> None:
+    def __init__(self, model: Table, is_strict: bool = True) -> None:
+        """Unless `is_strict`, a capacity may be fractional."""
+        self._is_strict = is_strict
+        self.shares: list[sp.Rational] = []  # each capacity over the size
         self._model, self._variables = model, model.reduction.free
         self._symbols: dict[sp.Expr, sp.Symbol] = {}
         self.constants: dict[sp.Symbol, sp.Expr] = {}
         # Each is a sum of counts that cannot pass a whole number: (weights, that number).
         self.capacities: list[tuple[np.ndarray, int]] = []
         determined = model.reduction.determined
-        self.determined = {c: self._product(e).xreplace(self.constants) for c, e in determined.items()}
+        self.determined = {
+            c: self._product(e).xreplace(self.constants) for c, e in determined.items()
+        }
         self.forms = [self._product(t.rate.xreplace(determined)) for t in model.transitions]
 
     def _product(self, expression: sp.Expr) -> sp.Expr:
@@ -74,13 +83,24 @@ class SplitRates:
         if not (value := capacity.xreplace(values)).is_Rational or value <= 0:
             return None
         filling = sp.Add(*(v for v, slope in zip(self._variables, slopes) if slope != 0))
-        if abs(value - (whole := sp.floor(value + sp.S.Half))) > _NEARLY_WHOLE:
-            multiple = (value / values[self._model.size]).q
+        if capacity.has(self._model.size):
+            self.shares.append((value / values[self._model.size]).limit_denominator(10**6))
+        if abs(value - (whole := sp.floor(value + sp.S.Half))) > _NEARLY_WHOLE and self._is_strict:
+            multiple = size_step(self._model)
             raise DomainError(
                 f"{filling} counts up to {capacity} = {shown(read_exact('a count', value))}, which "
                 f"is not a whole number. Choose {self._model.size} so that it is"
-                + (f": a multiple of {multiple}." if 1 < multiple <= 10**6 else ".")
+                + (f": a multiple of {multiple}." if multiple > 1 else ".")
             )
         self.constants[self._constant(capacity)] = whole
         self.capacities.append((np.array([int(slope != 0) for slope in slopes]), int(whole)))
         return step, self._constant(capacity) - filling
+
+
+def size_step(model: Table) -> int:
+    """The sizes that make every group whole are its multiples."""
+    return math.lcm(*(share.q for share in SplitRates(model, is_strict=False).shares))
+
+
+def with_size(model: AnyTable, size: Any) -> AnyTable:
+    return model.with_values(**{model.size.name: size})

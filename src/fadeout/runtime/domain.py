@@ -89,6 +89,12 @@ def shown(value: Value) -> str:
     return libmp.to_str(Interval.of(value, 300).low, digits, min_fixed=-5, max_fixed=20)
 
 
+def exact_text(value: Fraction) -> str:
+    """A decimal if one is exact, and otherwise a fraction."""
+    decimal = shown(value)
+    return decimal if Fraction(decimal) == value else str(value)
+
+
 def _holds(left: Value, relation: str, right: Value) -> bool:
     outcome = broadcast(RELATIONS[relation], left, right)
     return all(outcome) if type(outcome) is Values else bool(outcome)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from ..model import Table
+from ..model.limit import Point, large_population_limit
 from ..runtime.errors import DomainError, ModelError
 from .budget import NoClosedForm, time_budget
 from .equilibria import Solution, endemic_candidates
@@ -24,7 +25,6 @@ from .reproduction import (
     wholly_susceptible,
 )
 from .selection import is_admissible
-from ..model.limit import Point, large_population_limit
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..model.limit import Point, System
 from .checks import confirm, confirm_zero
 from .linear import solve_lyapunov
 from .nodes import normal_cdf, normal_pdf
 from .rational import simplified
-from ..model.limit import Point, System
 
 
 @dataclass(frozen=True)

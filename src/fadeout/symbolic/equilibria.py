@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..model.limit import Point, System
 from ..runtime.errors import ModelError
 from .budget import NoClosedForm, spend
 from .checks import confirm
 from .rational import Field, Polynomial, Quotient, masks_for, simplified, times
-from ..model.limit import Point, System
 
 # Stands for the square root of a discriminant, so that the algebra stays rational.
 RADICAL = sp.Symbol("_radical")

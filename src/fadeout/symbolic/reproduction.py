@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import sympy as sp
 
+from ..model.limit import Point, System
 from ..runtime.errors import ModelError
 from .budget import NoClosedForm
 from .equilibria import Solution, solve_polynomials
 from .linear import CONSTANT, solve_linear
 from .nodes import largest
 from .rational import Field, is_zero, simplified
-from ..model.limit import Point, System
 
 
 def disease_free_candidates(system: System) -> list[Solution]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 import mpmath
 import sympy as sp
 
-from .nodes import elementary
 from ..model.limit import Point, System
+from .nodes import elementary
 
 _DIGITS = 60
 _NOISE = sp.Float(10, _DIGITS) ** (10 - _DIGITS)

@@ -42,7 +42,9 @@ class Chain:
         outside = np.ones(len(self.states))
         outside[kept] = 0
         rows = self.rates[kept]
-        return Chain(self.states[kept], rows[:, kept], self.killing[kept] + rows @ outside, self.jumps)
+        return Chain(
+            self.states[kept], rows[:, kept], self.killing[kept] + rows @ outside, self.jumps
+        )
 
     def is_birth_death(self) -> bool:
         up, down = self.rates.diagonal(1), self.rates.diagonal(-1)

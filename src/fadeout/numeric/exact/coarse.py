@@ -11,7 +11,7 @@ import copy
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from ...runtime.errors import FadeoutError
+from ...runtime.errors import DomainError, PrecisionError
 from ..process import Counts, Process
 from .anchored import Anchored
 from .chain import Box, Chain, enumerate_chain
@@ -33,7 +33,7 @@ def rough_scale(process: Process, chain: Chain) -> Counts | None:
         small, _ = enumerate_chain(coarse, box, coarse.typical_state, lambda count: None)
         anchor = small.nearest(coarse.typical_state)
         bits = _STRIDE * Anchored(small, anchor, rough_scale(coarse, small)).excursion.log2()
-    except FadeoutError:
+    except (DomainError, PrecisionError):
         return None
     if np.ptp(bits) < _FITS_A_DOUBLE:
         return None

@@ -91,7 +91,9 @@ def _inverse(matrices: Floats) -> Floats:
     first = _inverse(matrices[:, :half, :half])
     right, left = -(first @ matrices[:, :half, half:]), -(matrices[:, half:, :half] @ first)
     result = np.empty(matrices.shape)
-    result[:, half:, half:] = second = _inverse(matrices[:, half:, half:] + matrices[:, half:, :half] @ right)
+    result[:, half:, half:] = second = _inverse(
+        matrices[:, half:, half:] + matrices[:, half:, :half] @ right
+    )
     result[:, :half, half:] = corner = right @ second
     result[:, half:, :half] = second @ left
     result[:, :half, :half] = first + corner @ left

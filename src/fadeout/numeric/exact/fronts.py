@@ -112,7 +112,9 @@ class _Lists:
 def _level_heights(dissection: Dissection) -> list[int]:
     sides, height = np.sort(dissection.sides), int(dissection.height.max())
     lowest = 0
-    while lowest < height and np.count_nonzero(np.diff(sides >> lowest)) * _LEAF_STATES > len(sides):
+    while lowest < height and np.count_nonzero(np.diff(sides >> lowest)) * _LEAF_STATES > len(
+        sides
+    ):
         lowest += 1
     # The few largest fronts take most of the work, and are smallest when cut one at a time.
     last = max(lowest, height - 4)
@@ -125,4 +127,6 @@ def _alike(pivots: Counts, borders: Counts) -> Iterator[Counts]:
     order = np.argsort(sizes, kind="stable")
     for members in np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1):
         width = pivots[members].max() + borders[members].max() + 1
-        yield from np.array_split(members, min(len(members), 1 + len(members) * width**2 // _BATCH_ENTRIES))
+        yield from np.array_split(
+            members, min(len(members), 1 + len(members) * width**2 // _BATCH_ENTRIES)
+        )

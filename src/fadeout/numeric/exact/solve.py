@@ -10,14 +10,14 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...runtime.errors import DomainError, PrecisionError
+from ..distribution import Distribution
 from ..estimate import Estimate, OutOfReach, as_float, number, wide
 from ..process import Counts, Process
 from ..progress import report_stage, showing_stages
 from .anchored import UNSOLVED
 from .chain import Chain, enumerate_chain
-from ..distribution import Distribution
 from .eigen import Solution, mean_time, quasi_stationary
-from .truncation import Limits, boxes, cost
+from .truncation import Limits, boxes, cost, expected_cost
 
 _SETTLED = 2e-10  # the relative change in tau at which a truncation is large enough
 _PROMISED = 1e-9
@@ -50,7 +50,8 @@ def exact_time(process: Process, limits: Limits, start: Counts | None = None) ->
         found = [quasi_stationary(process, part) for part in parts]
         return max(found, key=lambda solution: number(solution.time, 15))
 
-    estimate = _estimate(_settled(process, limits, solve, start))
+    with showing_stages(2 * limits.seconds):
+        estimate = _estimate(_settled(process, limits, solve, start))
     return replace(estimate, warnings=(*warnings, *estimate.warnings))
 
 
@@ -63,7 +64,8 @@ def exact_distribution(process: Process, limits: Limits) -> Distribution:
             )
         return quasi_stationary(process, chain)
 
-    outcome = _settled(process, limits, solve, None)
+    with showing_stages():
+        outcome = _settled(process, limits, solve, None)
     assert outcome.solution.weights is not None
     return Distribution(
         process.columns(outcome.chain.states),
@@ -73,20 +75,23 @@ def exact_distribution(process: Process, limits: Limits) -> Distribution:
     )
 
 
-@showing_stages()
 def _settled(
     process: Process, limits: Limits, solve: Callable[[Chain], Solution], start: Counts | None
 ) -> _Outcome:
     if process.model.shapes:
         raise OutOfReach("The exact solver needs exponential periods. Use the method simulate.")
     start = process.typical_state if start is None else start
+    limits.admit(expected_cost(process))
     before = None
     for box, following in itertools.pairwise(boxes(process, start)):
         limits.admit(expense := cost(process, box))
         report_stage("listing the states")
         try:
             chain, is_cut = enumerate_chain(
-                process, box, start, lambda count: limits.admit(cost(process, box, count))  # noqa: B023
+                process,
+                box,
+                start,
+                lambda count: limits.admit(cost(process, box, count)),  # noqa: B023
             )
             if not chain.killing.any():
                 raise DomainError("At these values the infection can never die out.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -13,7 +13,6 @@ from ..estimate import OutOfReach
 from ..process import LARGEST_COUNT, Counts, Process
 from .chain import Box
 
-DEFAULT_MEMORY = 4.0  # gigabytes
 _GROWTH = 1.3
 _SMALL = 200_000  # states: a closed population this small is never truncated
 
@@ -27,12 +26,9 @@ def ceilings(process: Process) -> Counts:
 def boxes(process: Process, start: Counts) -> Iterator[Box]:
     """All of a closed population. Otherwise the Gaussian bulk and the way out, then ever more."""
     centre, ceiling = process.typical_state, ceilings(process)
-    deviation, distance = np.sqrt(centre + 1.0), 0.0
-    if endemic := process.endemic:
-        deviation = np.sqrt(np.maximum(np.diag(endemic.covariance), 1))
-        spread = math.sqrt(endemic.covariance[np.ix_(process.infected, process.infected)].sum())
-        distance = endemic.point[process.infected].sum() / spread
-    reach = deviation * math.hypot(distance, 8) + 10
+    endemic = process.endemic
+    deviation = np.sqrt(np.maximum(np.diag(endemic.covariance) if endemic else centre, 1))
+    reach = deviation * math.hypot(process.standard_deviations, 8) + 10
     visited = np.vstack([centre, _mean_path(process, start)])
     is_whole = (ceiling < LARGEST_COUNT) & (bool(endemic) or np.prod(ceiling + 1.0) <= _SMALL)
     while True:
@@ -50,7 +46,9 @@ def _mean_path(process: Process, start: Counts) -> Counts:
     if not process.equilibria or np.array_equal(start, process.typical_state):
         return start[None]
     span = (0, 5 * process.equilibria[0].relaxation_time)
-    path = solve_ivp(lambda _, x: process.rates_at(x[None])[:, 0] @ process.jumps, span, start, "LSODA")
+    path = solve_ivp(
+        lambda _, x: process.rates_at(x[None])[:, 0] @ process.jumps, span, start, "LSODA"
+    )
     return np.clip(np.nan_to_num(path.y.T), 0, LARGEST_COUNT).astype(np.int64)
 
 
@@ -66,22 +64,31 @@ def cost(process: Process, box: Box, states: float | None = None) -> Cost:
     widths = np.sort(box.high - box.low + 1.0)
     if states is None:
         shared = {(tuple(weights), limit) for weights, limit in process.capacities}
-        simplices = [sum(w) for w, limit in shared if np.dot(w, box.high - box.low) >= sum(w) * limit]
+        simplices = [
+            sum(w) for w, limit in shared if np.dot(w, box.high - box.low) >= sum(w) * limit
+        ]
         log_states = np.log(widths).sum() - math.lgamma(1 + max(simplices, default=0))
         states = math.exp(min(200, log_states))
     if len(widths) == 1:
         return Cost(states, 300e-9 * states, 1.5e-6 * states)
     plane = max(2.0, states / widths[-1])
     pieces = widths[-1] / widths[-2]
-    entries = 8 * states * math.log2(plane) if len(widths) == 2 else 12 * pieces * plane**2
+    entries = 4.5 * states * math.log2(plane) if len(widths) == 2 else 19 * pieces * plane**2
     entries = min(entries, states**2)
-    operations = min(20 * pieces * plane**3, states**3)
-    return Cost(states, (16 * entries + 800 * states) / 1e9, operations / 5e9 + 5e-6 * states)
+    operations = min(8 * pieces * plane**3, states**3)
+    return Cost(states, (24 * entries + 600 * states) / 1e9, operations / 4e10 + 4e-6 * states)
+
+
+def expected_cost(process: Process) -> Cost:
+    """Of the first box, and in time also of the two more that an open population needs."""
+    first = cost(process, next(boxes(process, process.typical_state)))
+    is_open = np.any(ceilings(process) == LARGEST_COUNT)
+    return replace(first, seconds=first.seconds * (6 if is_open else 1))
 
 
 @dataclass(frozen=True)
 class Limits:
-    gigabytes: float = DEFAULT_MEMORY
+    gigabytes: float
     seconds: float = math.inf
 
     def admit(self, estimate: Cost) -> None:

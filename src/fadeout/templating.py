@@ -6,8 +6,8 @@ from typing import Any
 
 import jinja2
 
-from ..model.names import latex_text, markdown_text
-from ..model.typeset import latex, printable
+from .model.names import latex_text, markdown_text
+from .model.typeset import latex, printable
 
 
 def docstring_literal(text: str) -> str:

@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from .model import Table
-from .model.builtin import BUILT_IN
-from .model.file import read_model_file
-from .runtime.errors import ArgumentError, ModelError, suggestion
-from .symbolic.analysis import Analysis, analyse
+from ..model import Table
+from ..model.builtin import BUILT_IN
+from ..model.file import read_model_file
+from ..runtime.errors import ArgumentError, ModelError, suggestion
+from ..symbolic.analysis import Analysis, analyse
 
 Source: TypeAlias = "Model | str | os.PathLike[str]"
 

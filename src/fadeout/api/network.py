@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from .runtime.arguments import Real, is_sequence, read_exact
-from .runtime.domain import shown
-from .runtime.errors import ArgumentError, DomainError
+from ..runtime.arguments import Real, is_sequence, read_exact
+from ..runtime.domain import shown
+from ..runtime.errors import ArgumentError, DomainError
 
 _ROUNDING = Fraction(1, 10**9)
 _FORMS = (

@@ -10,20 +10,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 
-from .emit.custom import custom_module
-from .emit.display import Markdown
-from .emit.files import replace_files
-from .emit.module import render_module
-from .emit.notebook import Notebook
-from .emit.report import Report, report
-from .emit.templating import render
-from .emit.verify import load, verify_module
-from .model import Table
-from .model.typeset import latex_event, printable, values_text
+from ..emit.custom import custom_module
+from ..emit.display import Markdown
+from ..emit.files import replace_files
+from ..emit.module import render_module
+from ..emit.notebook import Notebook
+from ..emit.report import Report, report
+from ..emit.verify import load, verify_module
+from ..model import Table
+from ..model.typeset import latex_event, printable, values_text
+from ..runtime.arguments import Real, read_exact
+from ..runtime.errors import DomainError
+from ..symbolic.analysis import DEFAULT_BUDGET, analyse
+from ..templating import render
 from .models import Model, Source
-from .runtime.arguments import Real, read_exact
-from .runtime.errors import DomainError
-from .symbolic.analysis import DEFAULT_BUDGET, analyse
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,90 @@
+"""Choosing the method: exact if it fits, then whichever of simulation and WKB is more precise."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from ..extras import MissingExtraError
+from ..numeric.estimate import Estimate, OutOfReach, log
+from ..numeric.process import LARGEST_COUNT, Process
+from ..numeric.settings import Settings
+from ..numeric.simulation.inference import NORMAL_QUANTILE
+from ..numeric.simulation.simulator import events_per_second
+from ..numeric.wkb.asymptotics import ROUGH_CORRECTION, asymptotics
+from ..runtime.domain import require_choice
+from ..runtime.errors import ModelError, PrecisionError
+from .methods import METHODS, Start, by_exact_solve, by_simulation, by_wkb
+from .models import Model
+
+_EXACT_SHARE = 1 / 3  # of the budget
+_FEWEST_WORTH_SIMULATING = 20  # extinctions
+_SURELY_SHORT = 3  # the Gaussian estimate of N*A
+_NOT_EXACT = "the exact solver is out of reach"
+
+
+def estimate_by(method: str, model: Model, settings: Settings, start: Start = None) -> Estimate:
+    if method == "auto":
+        return _chosen(model, settings, start)
+    if method not in METHODS:
+        require_choice("method", method, ("auto", *METHODS))
+    return METHODS[method](model, settings, start)
+
+
+def _chosen(model: Model, settings: Settings, start: Start) -> Estimate:
+    if settings.has_protocol:
+        return replace(by_simulation(model, settings, start), reason="a protocol was given")
+    with suppress(OutOfReach, PrecisionError):
+        found = by_exact_solve(model, settings, start, _EXACT_SHARE * settings.budget)
+        return replace(found, reason="its states fit the budget")
+    if start is not None:
+        return replace(by_simulation(model, settings, start), reason=_NOT_EXACT)
+
+    too_long = f"{_NOT_EXACT} and tau is too long to simulate well"
+    if not is_worth_simulating(model, settings):
+        return replace(by_wkb(model, settings), reason=too_long)
+    try:
+        simulated = by_simulation(model, settings)
+    except (OutOfReach, MissingExtraError) as error:
+        try:
+            found = by_wkb(model, settings)
+        except (OutOfReach, ModelError) as other:
+            raise OutOfReach(f"No method applies: {_NOT_EXACT}. {error} {other}") from None
+        reason = f"{_NOT_EXACT} and so is simulation"
+        return replace(found, reason=reason, warnings=(*found.warnings, str(error)))
+    if simulated.tau is not None:
+        return replace(simulated, reason=f"{_NOT_EXACT} and tau is short enough to observe")
+    try:
+        return replace(by_wkb(model, settings), reason=too_long)
+    except (OutOfReach, ModelError) as error:
+        warnings = (f"tau is too long to observe, so this is only a lower bound. {error}",)
+        return replace(simulated, reason="neither exact nor wkb is in reach", warnings=warnings)
+
+
+def is_worth_simulating(model: Model, settings: Settings) -> bool:
+    """Whether the budget would buy a narrower interval than WKB's; also if WKB has no answer."""
+    if model.parameters[model.size] > LARGEST_COUNT:
+        return False
+    process = Process(model)
+    if process.endemic is None or process.standard_deviations**2 / 2 < _SURELY_SHORT:
+        return True
+    try:
+        action, log_prefactor = _constants(model, settings)
+    except (OutOfReach, ModelError):
+        return True
+    exponent = action * process.size
+    log_time = exponent + log_prefactor - math.log(process.size) / 2
+    event_rate = process.rates_at(process.typical_state[None]).sum()
+    log_affordable = math.log(settings.budget * events_per_second(process) / event_rate / 2)
+    extinctions = math.exp(min(50, log_affordable - log_time))
+    precision = max(settings.rtol, ROUGH_CORRECTION / exponent)
+    return extinctions > max(_FEWEST_WORTH_SIMULATING, (NORMAL_QUANTILE / precision) ** 2)
+
+
+def _constants(model: Model, settings: Settings) -> tuple[float, float]:
+    if model.shapes:
+        theorem = by_wkb(model, settings)
+        return math.exp(log(theorem.action)), log(theorem.prefactor)
+    found = asymptotics(model)
+    return found.path.action, found.log_prefactor[0] if found.log_prefactor else 0.0

@@ -1,0 +1,90 @@
+"""`simulate` and `outbreak_probability`."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from typing import Any
+
+from ..numeric.process import Process
+from ..numeric.settings import DEFAULT_BUDGET, read_settings, real, whole
+from ..numeric.simulation.courses import Probability, Trajectories, outbreaks, trajectories
+from ..numeric.simulation.simulator import simulator_for
+from ..runtime.arguments import Real
+from ..runtime.errors import ArgumentError, DomainError
+from .methods import Start
+from .models import Model, Source
+
+_MOST_VALUES = 5 * 10**7
+_RELAXATIONS_SHOWN = 20
+
+
+def simulate(
+    model: Source,
+    /,
+    *,
+    until: Real | None = None,
+    runs: int = 1,
+    points: int = 501,
+    start: Start = None,
+    seed: int | None = None,
+    budget: Real = DEFAULT_BUDGET,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    **values: Any,
+) -> Trajectories:
+    """Trajectories, each of which stops at extinction.
+
+    Args:
+        until: the last time; by default, 20 times what the model takes to settle
+        runs: how many trajectories
+        points: at how many equally spaced times they are recorded
+        start: counts by compartment; by default, the endemic level
+
+    The other arguments are those of `tau`.
+    """
+    settings = read_settings(seed, budget=budget, workers=workers, executor=executor, runs=runs)
+    process = Process(Model.load(model, **values))
+    if until is None and not process.equilibria:
+        raise ArgumentError("The model has no stable state to set a time scale. Give until.")
+    if until is None:
+        until = f"{_RELAXATIONS_SHOWN * process.equilibria[0].relaxation_time:.1g}"
+    count, points = settings.runs or 1, whole("points", points, 2, 10**6)
+    if count * points * len(process.variables) > _MOST_VALUES:
+        raise DomainError(f"That is over {_MOST_VALUES:,} counts. Ask for fewer runs or points.")
+    state = None if start is None else process.read_state(start)
+    with simulator_for(process, settings) as simulator:
+        return trajectories(simulator, state, count, real("until", until, 1e-300, 1e300), points)
+
+
+def outbreak_probability(
+    model: Source,
+    /,
+    *,
+    runs: int = 10_000,
+    threshold: Real | None = None,
+    start: Start = None,
+    seed: int | None = None,
+    budget: Real = DEFAULT_BUDGET,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    **values: Any,
+) -> Probability:
+    """The simulated probability that one case leads to an outbreak.
+
+    Args:
+        threshold: the number infected at once that counts as an outbreak; by default, the
+            square root of the size
+        start: counts by compartment; by default the disease-free state, and one case in the
+            first infected compartment
+
+    The other arguments are those of `tau`.
+    """
+    settings = read_settings(seed, budget=budget, workers=workers, executor=executor, runs=runs)
+    process = Process(Model.load(model, **values))
+    state = process.first_case() if start is None else process.read_state(start)
+    cases = math.sqrt(process.size) if threshold is None else real("threshold", threshold, 2, 1e15)
+    if cases <= state[process.infected].sum():
+        raise DomainError(f"The start already has {cases:g} or more infected. Raise the threshold.")
+    with simulator_for(process, settings) as simulator:
+        return outbreaks(simulator, state, settings.runs or 1, cases)

@@ -1,0 +1,64 @@
+"""The options of the numerical commands. One that is left out keeps the function's default."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..extras import import_extra
+from ..runtime.errors import FadeoutError
+from .arguments import assignments
+
+_CONNECTION_SECONDS = 10
+_OPTIONS = {
+    "seed": ("S", "One seed gives one result, whatever the workers.  [default: a new one]"),
+    "rtol": ("R", "Simulate until the 95% interval is this narrow.  [default: 0.02]"),
+    "budget": ("SECONDS", "Of one core, for each simulation.  [default: 60; 20 in compare]"),
+    "max-memory": ("GB", "For an exact solve.  [default: 4]"),
+    "workers": ("N", "Threads that simulate.  [default: one for each core]"),
+    "scheduler": ("ADDRESS", "Simulate on this Dask cluster."),
+    "runs": ("N", "Simulate this many independent runs."),
+    "discard": ("SHARE", "Restart the clock when this share of the runs has died out."),
+    "burn-in": ("T", "Restart the clock at this time."),
+    "censor": ("T", "Stop each run at this time."),
+    "start": ("S=990,I=10", "Start from these counts."),
+}
+SIMULATION = ("seed", "budget", "workers", "scheduler")
+ESTIMATION = ("seed", "rtol", "budget", "max-memory", "workers", "scheduler")
+PROTOCOL = ("runs", "discard", "burn-in", "censor")
+
+method_option = click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "simulate", "wkb", "normal"]),
+    default="auto",
+    show_default=True,
+)
+
+
+def options(*names: str) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for name in reversed(names):
+            metavar, text = _OPTIONS[name]
+            command = click.option(f"--{name}", metavar=metavar, help=text)(command)
+        return command
+
+    return decorate
+
+
+@contextmanager
+def keywords(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The options as a function's keywords, with a cluster connected for as long as it runs."""
+    found = {name: value for name, value in given.items() if value is not None}
+    if "start" in found:
+        found["start"] = assignments(found["start"].split(","))
+    if (address := found.pop("scheduler", None)) is None:
+        yield found
+        return
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FadeoutError(f"No Dask scheduler answered at {address}: {error}") from None
+    with client:
+        yield found | {"executor": client}

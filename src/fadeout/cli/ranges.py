@@ -1,0 +1,31 @@
+"""The points of NAME=FROM:TO:COUNT."""
+
+import math
+from fractions import Fraction
+
+from ..api.sweeping import MOST_POINTS
+from ..numeric.settings import real, whole
+from ..runtime.arguments import read_exact
+from ..runtime.errors import ArgumentError
+
+
+def points_of(name: str, text: str, is_geometric: bool, step: int | None) -> list[Fraction]:
+    """A size has a `step`, to whose multiples it is rounded."""
+    if text.count(":") != 2:
+        raise ArgumentError(f"Write the range as {name}=FROM:TO:COUNT, as in {name}=1:2:11.")
+    *ends, number = text.split(":")
+    count = whole("COUNT", number, 1, MOST_POINTS)
+    low, high = (read_exact(name, end) for end in ends)
+    shares = [Fraction(i, max(1, count - 1)) for i in range(count)]
+    if is_geometric:
+        start, stop = (math.log(real(name, end, 1e-300, 1e300)) for end in ends)
+        points = [math.exp(start + (stop - start) * share) for share in shares]
+    else:
+        points = [low + (high - low) * share for share in shares]  # type: ignore[misc]
+    if step:
+        return [Fraction(step * max(1, round(point / step))) for point in points]
+    # Ten digits keep the CSV file's first column plain decimals.
+    return [
+        Fraction(f"{float(point):.10g}") if point not in (low, high) else Fraction(point)
+        for point in points
+    ]

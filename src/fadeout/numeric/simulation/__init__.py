@@ -1,0 +1,1 @@
+"""Exact stochastic simulation, with a kernel compiled for each model."""

@@ -1,0 +1,158 @@
+"""A process as a kernel's source and its arguments, and the compiled kernels' cache."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import util
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
+
+from ...extras import import_extra
+from ...templating import render
+from ..process import Floats, Process
+from .runs import LANES
+
+_BLOCK = 4  # rates are summed in blocks, so that the additions need not wait for each other
+_LOADING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Program:
+    """All that a worker needs. It pickles."""
+
+    source: str
+    constants: Floats
+    jumps: Floats
+    # For each transition that starts a period: the one that ends it, its mean and its shape.
+    periods: Floats
+
+    def kernel(self) -> Any:
+        with _LOADING:
+            return _loaded(self.source)
+
+
+def program_for(process: Process) -> Program:
+    import_extra("numba", "simulate")
+    names = {v: sp.Symbol(f"x{i}") for i, v in enumerate(process.variables)}
+    names |= {c: sp.Symbol(f"c{i}") for i, c in enumerate(process.constants)}
+    periods = _periods(process)
+    forms = [
+        sp.S.Zero if number in periods[:, 0] else form.xreplace(names)
+        for number, form in enumerate(process.forms)
+    ]
+    counts = [names[variable].name for variable in process.variables]
+    source = _source(
+        tuple(forms),
+        tuple(map(tuple, process.jumps.tolist())),
+        tuple(counts),
+        tuple(count for count, is_infected in zip(counts, process.infected) if is_infected),
+        tuple(names[constant].name for constant in process.constants),
+        has_periods=bool(process.model.shapes),
+        checks_all=min(process.constants.values(), default=0) < 0,
+    )
+    return Program(source, np.array([*process.constants.values()]), process.jumps * 1.0, periods)
+
+
+def cache_folder() -> Path:
+    """FADEOUT_CACHE, or the user's cache folder, or failing that a temporary one."""
+    try:
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        folder = Path(os.environ.get("FADEOUT_CACHE") or home / "fadeout")
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        if os.access(folder, os.W_OK):
+            return folder
+    except (OSError, RuntimeError):
+        pass
+    return Path(_scratch().name)
+
+
+@functools.cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="fadeout-")
+
+
+def _periods(process: Process) -> Floats:
+    periods = np.full((len(process.jumps), 3), -1.0)
+    for number, transition in enumerate(process.model.transitions):
+        if (shape := process.model.shapes.get(transition.label)) is not None:
+            one_case = -process.jumps[number]
+            starts = (process.jumps == one_case).all(axis=1)
+            periods[starts] = number, 1 / process.rates_at(one_case[None])[number, 0], shape
+    return periods
+
+
+@functools.lru_cache(maxsize=64)
+def _source(
+    forms: tuple[sp.Expr, ...],
+    jumps: tuple[tuple[int, ...], ...],
+    counts: tuple[str, ...],
+    infected: tuple[str, ...],
+    constants: tuple[str, ...],
+    has_periods: bool,
+    checks_all: bool,
+) -> str:
+    shared, rates = sp.cse(forms, sp.numbered_symbols("shared"))
+    steps = [(name, _code(value)) for name, value in shared]
+    steps += [(f"rate{number}", _code(rate)) for number, rate in enumerate(rates)]
+    helpers = (
+        Path(__file__).with_name(f"{name}.py") for name in ("draws", "lanes", "runs", "schedule")
+    )
+    return render(
+        "kernel_scheduled.py.j2" if has_periods else "kernel.py.j2",
+        # Numba does not notice when a function that a kernel calls has changed.
+        helpers_digest=hashlib.sha256(b"".join(p.read_bytes() for p in helpers)).hexdigest()[:12],
+        counts=counts,
+        infected=infected,
+        constants=constants,
+        lanes=LANES,
+        changes=[_change(column) for column in zip(*jumps)],
+        steps=[*steps, *_running_sums(len(forms))],
+        sums=[f"sum{number}" for number in range(len(forms))],
+        signed=[f"rate{i}" for i, form in enumerate(forms) if checks_all or _may_be_negative(form)],
+    )
+
+
+def _code(expression: sp.Expr) -> str:
+    return NumPyPrinter().doprint(expression).replace("numpy.", "np.")
+
+
+def _change(jumps: tuple[int, ...]) -> str:
+    """One count's change, from flags that say whether the event is the i-th or a later one."""
+    steps = np.diff(jumps, prepend=0)
+    return _code(sp.Add(*(int(step) * sp.Symbol(f"from{i}") for i, step in enumerate(steps))))
+
+
+def _may_be_negative(form: sp.Expr) -> bool:
+    return form.has(sp.log) or any(number < 0 for number in form.atoms(sp.Number))
+
+
+def _running_sums(count: int) -> Iterator[tuple[str, str]]:
+    for number in range(count):
+        before = number - number % _BLOCK - 1
+        yield f"part{number}", f"part{number - 1} + " * (number > before + 1) + f"rate{number}"
+        yield f"sum{number}", f"sum{before} + " * (before >= 0) + f"part{number}"
+
+
+@functools.cache
+def _loaded(source: str) -> Any:
+    name = f"fadeout_kernel_{hashlib.sha256(source.encode()).hexdigest()[:20]}"
+    path = cache_folder() / f"{name}.py"
+    if not path.is_file() or path.read_bytes() != source.encode():
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            file.write(source.encode())
+        os.replace(file.name, path)
+    specification: Any = util.spec_from_file_location(name, path)
+    sys.modules[name] = module = util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module.advance

@@ -1,0 +1,154 @@
+"""Starting runs, and sharing their legs among workers within a budget of events."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+
+from ...runtime.errors import DomainError
+from ..estimate import OutOfReach
+from ..process import Counts, Process
+from ..progress import progress_bar
+from ..settings import Settings
+from .program import program_for
+from .runs import BAD_RATE, RUNNING, Leg, Runs, Tally, perform
+
+PARTS = 32  # tasks in a round; fixed, so that results do not depend on the workers
+_MOST_BYTES = 2 * 10**9
+_TASK_SECONDS = 0.15  # short enough for Ctrl-C and the progress bar
+
+
+def events_per_second(process: Process) -> float:
+    """A nominal speed. Budgets are counted in events, so that they end alike on every machine."""
+    return 1e9 / (7 + 0.45 * len(process.jumps)) / (10 if process.model.shapes else 1)
+
+
+class Simulator:
+    def __init__(self, process: Process, settings: Settings, executor: Executor) -> None:
+        self.process, self.settings, self._executor = process, settings, executor
+        self.program = program_for(process)
+        self.task_events = int(_TASK_SECONDS * events_per_second(process))
+        self.budget = settings.budget * events_per_second(process)
+        self.events = 0
+        self.event_rate = 0.0  # of one run, as last seen
+        self._seeds = np.random.SeedSequence(settings.seed)
+        self.bar = progress_bar(
+            "simulating", 1, bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+        )
+
+    @property
+    def events_left(self) -> float:
+        return max(0, self.budget - self.events)
+
+    def show(self, share_done: float) -> None:
+        self.bar.update(max(0, min(1, max(share_done, self.events / self.budget)) - self.bar.n))
+
+    def start(self, count: int, state: Counts, is_under_way: bool) -> Runs:
+        """`is_under_way` says that the cases are old ones, part of whose periods has passed."""
+        rates = self.process.rates_at(state[None])[:, 0]
+        self._require_sound(state, rates)
+        self.event_rate = max(rates.sum(), 1e-300)
+        has_periods = bool(self.process.model.shapes)
+        heap_rows = 1 + has_periods * sum(limit for _, limit in self.process.capacities)
+        if count * (8 * len(state) + 16 * heap_rows + 48) > _MOST_BYTES / 3:
+            raise OutOfReach(
+                f"{count:,} runs would need more than 2 GB. Ask for fewer, or a larger rtol."
+            )
+        runs = Runs(
+            np.tile(state.astype(float), (count, 1)),
+            np.zeros(count),
+            np.full(count, RUNNING),
+            np.random.default_rng(self._seeds.spawn(1)[0]).integers(
+                1, 2**64, (count, 4), np.uint64
+            ),
+            np.zeros((count, heap_rows, 2)),
+        )
+        if has_periods:
+            from .schedule import fill
+
+            for jump, period in zip(self.process.jumps, self.program.periods):
+                if period[0] >= 0:
+                    fill(runs.pending, runs.generators, period, int(jump @ state), is_under_way)
+        return runs
+
+    def longest_leg(self, runs_in_a_part: float) -> float:
+        return self.task_events / (self.event_rate * max(1, runs_in_a_part))
+
+    def perform(
+        self,
+        parts: Sequence[Runs],
+        start: float,
+        until: float,
+        clonings: int = 0,
+        outbreak: float = math.inf,
+    ) -> list[Tally]:
+        leg = Leg(start, until, 100 * self.task_events, clonings, outbreak)
+        futures = [self._executor.submit(perform, self.program, part, leg) for part in parts]
+        try:
+            tallies = [future.result() for future in futures]
+        finally:
+            for future in futures:
+                future.cancel()
+        for tally in tallies:
+            for state in tally.runs.counts[tally.runs.status == BAD_RATE]:
+                self._require_sound(state, self.process.rates_at(state[None])[:, 0])
+                raise DomainError(f"A rate is negative or not finite at {state.tolist()}.")
+            if tally.work >= leg.allowed:
+                raise OutOfReach(
+                    "Events have become over 100 times as frequent within one step, so the "
+                    "population may be growing without bound."
+                )
+        events, exposure = sum(t.work for t in tallies), sum(t.exposure for t in tallies)
+        self.events += events + (20 * sum(map(len, parts)) + 10_000 * len(parts)) * max(1, clonings)
+        if exposure:
+            self.event_rate = max(events / exposure, self.event_rate / 2)
+        return tallies
+
+    def advance(
+        self,
+        runs: Runs,
+        now: float,
+        until: float,
+        allowed: float,
+        *,
+        outbreak: float = math.inf,
+        enough: float = 1,
+        on_round: Callable[[float], None] | None = None,
+    ) -> tuple[Runs, float]:
+        """Independent runs, and the time that they reached.
+
+        They stop early after `allowed` events, or once the share `enough` has ended. `on_round`
+        is told that share.
+        """
+        last, step = self.events + allowed, 10 / self.event_rate
+        while now < until and self.events < last:
+            alive = int(np.sum(runs.status == RUNNING))
+            if (ended := 1 - alive / len(runs)) >= enough:
+                break
+            (on_round or (lambda _: self.show(0)))(ended)
+            parts = min(PARTS, math.ceil(alive / 16))
+            affordable = (last - self.events) / (alive * self.event_rate) * 1.01
+            # Steps grow gradually, since a first epidemic can multiply the rate of events.
+            step = min(max(2 * step, now / 2), self.longest_leg(alive / parts), affordable)
+            start, now = now, min(until, now + step)
+            tallies = self.perform(runs.split(parts), start, now, outbreak=outbreak)
+            runs = Runs.joined([tally.runs for tally in tallies])
+        return runs, now
+
+    def _require_sound(self, state: Counts, rates: np.ndarray) -> None:
+        for transition in np.flatnonzero(~((rates >= 0) & np.isfinite(rates))):
+            raise self.process.bad_rate(transition, state, rates[transition])
+
+
+@contextmanager
+def simulator_for(process: Process, settings: Settings) -> Iterator[Simulator]:
+    """Threads suffice by default, because kernels release the interpreter's lock."""
+    with ExitStack() as stack:
+        executor = settings.executor or stack.enter_context(ThreadPoolExecutor(settings.workers))
+        simulator = Simulator(process, settings, executor)
+        stack.enter_context(simulator.bar)
+        yield simulator

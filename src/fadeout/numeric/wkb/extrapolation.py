@@ -1,0 +1,61 @@
+"""How far exact times lie from the large-population form, at sizes that can be solved."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import Table
+from ...runtime.errors import FadeoutError
+from ..estimate import log
+from ..exact import Limits, exact_time, expected_cost
+from ..process import Floats, Process
+from ..rates import size_step, with_size
+
+_SIZES = 6
+_LARGEST_EXPONENT, _SMALLEST_EXPONENT = 70, 9  # N*A at the largest size
+_MOST_SECONDS = 1.5  # for the largest size, by estimate
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """log(tau) + log(N)/2 - N*A at several sizes. It tends to log C."""
+
+    sizes: Floats
+    logs: Floats
+
+    def log_prefactor(self) -> tuple[float, float]:
+        """The limit of a polynomial in 1/N; the error is its distance from simpler fits."""
+        inverse = self.sizes[-1] / self.sizes
+        best, *others = (
+            np.polynomial.polynomial.polyfit(inverse[-count:], self.logs[-count:], degree)[0]
+            for count, degree in ((_SIZES, 4), (_SIZES, 3), (4, 3), (4, 2))
+        )
+        return float(best), 2 * max(abs(best - other) for other in others)
+
+    def correction(self, size: float, log_prefactor: float) -> float:
+        """log(exact/asymptotic) at a size, taken as proportional to 1/N beyond the ladder."""
+        return float(np.interp(size, self.sizes, (self.logs - log_prefactor) * self.sizes)) / size
+
+
+def climb(model: Table, action: float, limits: Limits) -> Ladder | None:
+    """None if six sizes at which tau is long are not within reach."""
+    step, top = size_step(model), _LARGEST_EXPONENT / action
+    try:
+        while True:
+            wanted = np.geomspace(max(top / 3.5, 5 / action), top, _SIZES)
+            sizes = sorted({step * math.ceil(size / step) for size in wanted})
+            if len(sizes) < _SIZES:
+                sizes = [sizes[0] + step * number for number in range(_SIZES)]
+            expense = expected_cost(Process(with_size(model, sizes[-1])))
+            if expense.seconds <= _MOST_SECONDS and expense.gigabytes <= limits.gigabytes:
+                break
+            if (top := top / 1.25) * action < _SMALLEST_EXPONENT:
+                return None
+        times = [exact_time(Process(with_size(model, size)), limits).tau for size in sizes]
+    except FadeoutError:
+        return None
+    logs = [log(time) + math.log(size) / 2 - size * action for size, time in zip(sizes, times)]
+    return Ladder(np.array(sizes, dtype=float), np.array(logs))

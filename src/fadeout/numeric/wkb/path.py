@@ -1,0 +1,253 @@
+"""The likeliest path to extinction, by continuation in how far it goes.
+
+The likeliest path down to a level of infection just below the endemic one is known from the
+Gaussian approximation, spirals included. That level is lowered step by step, and each boundary
+value problem starts from the last solution. So no guess is needed, and no threshold at R0 = 1.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_bvp
+from scipy.linalg import expm
+
+from ...plot import Picture
+from ..estimate import OutOfReach
+from ..process import Floats
+from ..progress import report_stage
+from .hamiltonian import Hamiltonian
+
+# A drop is the logarithm of the endemic level over the level that a path reaches.
+_FIRST_DROP, _LEAST_DROP, _SHORTEST_STEP = 0.02, 11.5, 1e-4
+# The share of the action that is left to the Gaussian form, while searching and at the end.
+_ROUGH_START, _FINE_START = 1e-4, 1e-8
+_ROUGH, _FINE = 3e-4, 1e-6  # tolerances of the collocation
+_MOST_WORK = 4e6  # unknowns, summed over the boundary value problems; about a minute
+_MOST_UNKNOWNS = 400_000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+@dataclass(frozen=True, repr=False)
+class ExtinctionPath:
+    """The likeliest way to die out. `fractions` and `momenta` have a row for each compartment."""
+
+    compartments: tuple[str, ...]
+    time: Floats
+    fractions: Floats
+    momenta: Floats
+    action: float
+    action_error: float
+    residual: float  # the largest |H| on the path, over the largest sum of its terms' sizes
+    ends_at_saddle: bool  # the infection dies out by itself once below a threshold
+    _infected: Any
+    _at: Any  # fractions and momenta at any times
+
+    def plot(self) -> Picture:
+        picture = Picture(1, 2)
+        course, plane = picture.axes
+        for name, row in list(zip(self.compartments, self.fractions))[:10]:
+            course.plot(self.time, row / row[0], label=name)
+        course.set(xlabel="time before extinction", ylabel="relative to the endemic level")
+        course.legend()
+        cases, healthy = self.fractions[self._infected].sum(axis=0), np.flatnonzero(~self._infected)
+        if len(self.compartments) == 1:
+            across, label, up = self.fractions[0], self.compartments[0], self.momenta[0]
+        else:
+            first = healthy[0] if len(healthy) else 0
+            across, label, up = self.fractions[first], self.compartments[first], cases
+        plane.plot(across, up)
+        plane.plot(across[0], up[0], "ko", markersize=4)
+        plane.set(
+            xlabel=f"{label}, as a fraction", ylabel="all infected" if up is cases else "momentum"
+        )
+        return picture
+
+    def __repr__(self) -> str:
+        return (
+            f"An extinction path in {', '.join(self.compartments)} with the action "
+            f"{self.action:.8g} ± {self.action_error:.0e} and the residual {self.residual:.0e}"
+        )
+
+
+class _Problem:
+    """The unknowns are scaled logarithms of the fractions, then scaled momenta; time ends at 0."""
+
+    def __init__(self, hamiltonian: Hamiltonian) -> None:
+        self.hamiltonian, endemic, infected = hamiltonian, hamiltonian.endemic, hamiltonian.infected
+        self.centre, self.covariance = endemic.point[:, None], endemic.covariance
+        self.precision = np.linalg.inv(self.covariance)
+        self.level = endemic.point[infected].sum()
+        self.tilt = self.level / (infected @ self.covariance @ infected)  # for a Gaussian fall to 0
+        reach = math.sqrt(self.tilt * self.level)
+        self.x_scale = reach * np.sqrt(np.diag(self.covariance))[:, None] / self.centre
+        self.p_scale = reach * np.sqrt(np.diag(self.precision))[:, None]
+        self.work = 0
+        self.relaxation = endemic.relaxation_time
+        turning = np.abs(np.linalg.eigvals(endemic.drift).imag).max()
+        self.time_unit = 1 / (1 / self.relaxation + turning)
+
+    def unpacked(self, y: Floats) -> tuple[Floats, Floats]:
+        size = len(self.centre)
+        return self.centre * np.exp(y[:size] * self.x_scale), y[size:] * self.p_scale
+
+    def gaussian_past(self, p: Floats, relaxations: float) -> tuple[Floats, Floats]:
+        """The linear path that arrives with the momenta p at time 0."""
+        times = np.linspace(-1, 0, int(3 * relaxations * self.relaxation / self.time_unit) + 5)
+        times *= relaxations * self.relaxation
+        momenta = [p]
+        step = expm(self.hamiltonian.endemic.drift.T * (times[1] - times[0]))
+        for _ in times[1:]:
+            momenta.append(step @ momenta[-1])
+        past = np.array(momenta[::-1]).T
+        y = np.vstack([self.covariance @ past / self.centre / self.x_scale, past / self.p_scale])
+        return times / self.time_unit, y
+
+    def solve(self, mesh: Floats, guess: Floats, tilt: float, drop: float, tolerance: float) -> Any:
+        """The path down to exp(-drop) of the endemic level, with its final tilt; or None.
+
+        H = 0 holds by itself, but near extinction the least error in H would swamp the momenta.
+        So it is imposed at the end, and a friction, which comes out as 0, takes up the error.
+        """
+        infected = self.hamiltonian.infected
+
+        def slopes(_: Floats, y: Floats, unknowns: Floats) -> Floats:
+            x, p = self.unpacked(y)
+            velocity, force = self.hamiltonian.flow(x, p)
+            force += unknowns[1] * p * x[infected].sum(axis=0) / self.level / self.relaxation
+            return self.time_unit * np.vstack([velocity / x / self.x_scale, force / self.p_scale])
+
+        def ends(first: Floats, last: Floats, unknowns: Floats) -> Floats:
+            x, p = self.unpacked(np.column_stack([first, last]))
+            on_manifold = p[:, 0] - self.precision @ (x - self.centre)[:, 0]
+            free_end = p[:, 1] + infected * unknowns[0] * self.tilt
+            scale = self.p_scale[:, 0]
+            at_level = np.log(x[infected, 1].sum() / self.level) + drop
+            energy = (self.hamiltonian.value(x, p) / self.hamiltonian.scale(x, p))[1]
+            return np.concatenate([on_manifold / scale, free_end / scale, [at_level, energy]])
+
+        # Lost steps are cheap only if the mesh cannot grow far.
+        most = min(
+            _MOST_UNKNOWNS // len(guess), len(mesh) * (4 if tolerance == _ROUGH else 30) + 300
+        )
+        with np.errstate(all="ignore"):
+            found = solve_bvp(slopes, ends, mesh, guess, [tilt, 0], tol=tolerance, max_nodes=most)
+        self.work += found.y.size * found.niter
+        return found if found.success and found.p[0] > 0 else None
+
+    def actions(self, solution: Any) -> tuple[float, float]:
+        """The action down to the path's last level, and the first-order rest down to 0."""
+        widths = np.diff(solution.x)[:, None] / 2
+        times = (solution.x[:-1, None] + widths * (1 + _NODES)).ravel()
+        x, p = self.unpacked(solution.sol(times))
+        velocity = x * self.x_scale * solution.sol(times, 1)[: len(x)]
+        # With H subtracted, the integral is stationary, so its error is of second order.
+        integrand = (p * velocity).sum(axis=0) - self.time_unit * self.hamiltonian.value(x, p)
+        x, p = self.unpacked(solution.y[:, [0, -1]])
+        reached = self.left_out(solution) + integrand @ (widths * _WEIGHTS).ravel()
+        return float(reached), float(-p[:, 1] @ x[:, 1])
+
+    def left_out(self, solution: Any) -> float:
+        away = (self.unpacked(solution.y[:, :1])[0] - self.centre)[:, 0]
+        return float(away @ self.precision @ away / 2)
+
+    def regridded(self, solution: Any, most_left_out: float, thins: bool) -> tuple[Floats, Floats]:
+        """The solution on a mesh that starts near enough to the endemic point."""
+        residuals = solution.rms_residuals
+        is_idle = thins & (np.maximum(residuals[:-1], residuals[1:]) < _ROUGH / 100)
+        is_idle &= (np.arange(len(is_idle)) % 2 == 0) & (solution.x[2:] - solution.x[:-2] < 0.6)
+        kept = np.concatenate([[True], ~is_idle, [True]])
+        mesh, y = solution.x[kept], solution.y[:, kept]
+        if (excess := self.left_out(solution) / most_left_out) > 1:
+            first = self.unpacked(y[:, :1])[1][:, 0]
+            times, past = self.gaussian_past(first, math.log(excess) / 2 + 0.5)
+            mesh, y = np.append(times[:-1] + mesh[0], mesh), np.hstack([past[:, :-1], y])
+        return mesh, y
+
+
+class _Stage(NamedTuple):
+    drop: float
+    solution: Any
+
+    @property
+    def tilt(self) -> float:
+        return self.solution.p[0]
+
+
+def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
+    problem = _Problem(hamiltonian)
+    if problem.relaxation / problem.time_unit > 1500:
+        raise _failure("it would spiral over a thousand times")
+    mesh, guess = problem.gaussian_past(-_FIRST_DROP * problem.tilt * hamiltonian.infected, 4.5)
+    if (first := problem.solve(mesh, guess, _FIRST_DROP, _FIRST_DROP, _ROUGH)) is None:
+        raise _failure("it was lost at the start")
+    last, step, steepest = _Stage(_FIRST_DROP, first), _FIRST_DROP, 0.0
+    before: _Stage | None = None
+    while True:
+        level = f"{math.exp(-last.drop):.1e} of the endemic level"
+        report_stage(f"finding the path, down to {level}")
+        if following := _next_stage(problem, before, last, step):
+            before, last, step = last, following, min(1.4 * step, 1.0)
+            reached, rest = problem.actions(last.solution)
+            # Beyond this level, the tilt is taken as constant. This is the effect of its slope.
+            change = rest * abs(1 - before.tilt / last.tilt) / (last.drop - before.drop)
+            steepest = max(steepest, last.tilt)
+            if last.drop > _LEAST_DROP and change < reached * (1e-8 if last.drop < 13 else 1e-5):
+                return _refined(problem, last, 2 * change)
+        elif (step := step / 2.5) < _SHORTEST_STEP and last.tilt < steepest / 50:
+            return _refined(problem, last, None)
+        if step < _SHORTEST_STEP or problem.work > _MOST_WORK:
+            raise _failure(f"it was lost at {level}")
+
+
+def _next_stage(
+    problem: _Problem, before: _Stage | None, last: _Stage, step: float
+) -> _Stage | None:
+    most_left_out = _ROUGH_START * problem.actions(last.solution)[0]
+    (mesh, guess), tilt = problem.regridded(last.solution, most_left_out, True), last.tilt
+    if before:  # carry on in the direction of the last step
+        ratio, shared = step / (last.drop - before.drop), mesh >= before.solution.x[0]
+        guess[:, shared] += ratio * (guess[:, shared] - before.solution.sol(mesh[shared]))
+        tilt += ratio * (last.tilt - before.tilt)
+    solution = problem.solve(mesh, guess, tilt, last.drop + step, _ROUGH)
+    return solution and _Stage(last.drop + step, solution)
+
+
+def _refined(problem: _Problem, stage: _Stage, end_error: float | None) -> ExtinctionPath:
+    """`end_error` is None for a path that has stalled at a saddle point."""
+    report_stage("refining the path")
+    solution, actions = stage.solution, [problem.actions(stage.solution)]
+    for tolerance, share in ((_FINE * 20, _ROUGH_START), (_FINE, _FINE_START)):
+        mesh, guess = problem.regridded(solution, share * actions[0][0], False)
+        if finer := problem.solve(mesh, guess, solution.p[0], stage.drop, tolerance):
+            solution = finer
+            actions.append(problem.actions(finer))
+    if len(actions) == 1:
+        raise _failure("it could not be refined")
+    reached, rest = actions[-1]
+    ends_at_saddle = end_error is None
+    action = reached + rest * (not ends_at_saddle)
+    error = abs(sum(actions[-1]) - sum(actions[-2])) + (rest if end_error is None else end_error)
+    x, p = problem.unpacked(solution.y)
+    hamiltonian = problem.hamiltonian
+    return ExtinctionPath(
+        tuple(variable.name for variable in hamiltonian.variables),
+        solution.x * problem.time_unit,
+        x,
+        p,
+        float(action),
+        float(error + 1e-9 * action),
+        float(np.abs(hamiltonian.value(x, p)).max() / hamiltonian.scale(x, p).max()),
+        ends_at_saddle,
+        hamiltonian.infected,
+        lambda times: problem.unpacked(solution.sol(np.atleast_1d(times) / problem.time_unit)),
+    )
+
+
+def _failure(cause: str) -> OutOfReach:
+    return OutOfReach(
+        f"The extinction path did not converge: {cause}. Use the method exact or simulate."
+    )
