@@ -2,14 +2,15 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 INSTALLED := .venv/.installed
 # The list of what the last build wrote. It is also that build's time stamp.
 BUILT := .build/outputs
 
-INPUTS := $(shell find src templates derivations -type f -not -name '*.pyc')
+INPUTS := $(shell find src templates derivations simulations -type f -not -name '*.pyc')
 OUTPUTS := $(shell cat $(BUILT) 2>/dev/null)
 
-.PHONY: all check lint test bench
+.PHONY: all check lint test bench simulations
 .DELETE_ON_ERROR:
 
 all: $(BUILT)
@@ -25,7 +26,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fadeout needs Python 3.11 or later: make PYTHON=python3.12")'
 	@mkdir -p generated
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(INSTALL) -e '.[dev]'
 	@touch $@
 
 check: $(INSTALLED)
@@ -34,10 +35,14 @@ check: $(INSTALLED)
 lint: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy src generated derivations
+	$(BIN)/mypy src generated derivations simulations
 
 test: lint check
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup
 
 bench: $(INSTALLED)
+	$(INSTALL) rebop gillespy2
 	$(BIN)/python -m benchmarks
+
+simulations: $(INSTALLED)
+	$(BIN)/python -m simulations

@@ -1,26 +1,36 @@
-"""`python -m benchmarks [NAME ...]` prints the named benchmarks, or all of them."""
+"""`python -m benchmarks` writes docs/performance.md. With names, it only prints those parts."""
 
+import os
+import platform
 import sys
-from importlib import import_module
+from importlib import import_module, metadata
+from pathlib import Path
 
-from .measuring import Section
+from fadeout.emit.files import replace_files
+from fadeout.templating import render
 
-NAMES = ("lyapunov", "evaluators", "deriving")
+NAMES = ("lyapunov", "evaluators", "deriving", "exact", "simulation", "wkb")
+LIBRARIES = ("sympy", "python-flint", "numpy", "scipy", "numba", "rebop", "gillespy2")
 
 
-def markdown(section: Section) -> str:
-    rows = [
-        f"| {row.task} | {row.ours} | {row.peer} | {row.ratio} | "
-        f"{row.target and row.target + (', met' if row.is_met else ', **missed**')} |"
-        for row in section.rows
-    ]
-    header = ["| Task | fadeout | Peer | Speed-up | Target |", "|---|---|---|---|---|"]
-    return "\n".join([f"## {section.title}", "", section.method, "", *header, *rows, ""])
+def processor() -> str:
+    details = Path("/proc/cpuinfo")
+    lines = details.read_text().splitlines() if details.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor())
 
 
 def main() -> None:
-    for name in sys.argv[1:] or NAMES:
-        print(markdown(import_module(f"benchmarks.{name}").measure()), flush=True)
+    page = render(
+        "performance.md.j2",
+        sections=[import_module(f"benchmarks.{name}").measure() for name in sys.argv[1:] or NAMES],
+        machine=f"{os.cpu_count()} cores of {processor()}, {platform.system()}",
+        versions={"Python": platform.python_version()}
+        | {n: metadata.version(n) for n in LIBRARIES},
+    )
+    print(page)
+    if not sys.argv[1:]:
+        replace_files(Path(__file__).parent.parent, {Path("docs/performance.md"): page})
 
 
 if __name__ == "__main__":

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import subprocess
 import sys
 import types
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -23,6 +24,7 @@ from .pages import render_pages
 
 HERE = Path(__file__).parent
 MODELS = ("sir", "subcommunities", "two_type", "sis_demography", "sis_groups")
+GUIDES = ("which_approximation", "both_unequal")  # notebooks that derive nothing
 _PACKAGE = "fadeout.generated"
 
 
@@ -38,14 +40,16 @@ def build() -> dict[Path, str]:
     derivations = {name: derive(name) for name in MODELS}
     modules = [derivation.module for derivation in derivations.values()]
     sources = {module.name: emit(module) for module in modules}
-    with _as_package(sources):
-        for name, derivation in derivations.items():
-            _run(derivation.notebook, HERE / "figures" / f"{name}.py")
+    notebooks = {name: derivation.notebook for name, derivation in derivations.items()}
+    notebooks |= {name: Notebook() for name in GUIDES}
+    with ProcessPoolExecutor() as pool:
+        finished = pool.map(_with_figures, notebooks, notebooks.values(), itertools.repeat(sources))
+        texts = dict(zip(notebooks, finished))
     return {
         **render_pages([derivation.ledger for derivation in derivations.values()], modules),
         Path("generated/__init__.py"): render("package.py.j2", modules=modules),
         **{Path(f"generated/{name}.py"): source for name, source in sources.items()},
-        **{Path(f"notebooks/{name}.ipynb"): d.notebook.text() for name, d in derivations.items()},
+        **{Path(f"notebooks/{name}.ipynb"): text for name, text in texts.items()},
     }
 
 
@@ -75,22 +79,12 @@ def _ruff(arguments: Sequence[str], source: str) -> str:
     ).stdout
 
 
-@contextmanager
-def _as_package(sources: dict[str, str]) -> Iterator[None]:
-    """Let notebooks import the new modules, whatever generated/ holds at present."""
+def _with_figures(name: str, notebook: Notebook, sources: dict[str, str]) -> str:
+    """In a worker, where the new modules stand in for whatever generated/ holds at present."""
     package = types.ModuleType(_PACKAGE)
     package.__path__ = []
-    modules = {name: load(f"{_PACKAGE}.{name}", source) for name, source in sources.items()}
-    vars(package).update(modules)
-    before = {
-        name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(_PACKAGE)
-    }
-    staged = {module.__name__: module for module in (package, *modules.values())}
-    sys.modules.update(staged)
-    try:
-        yield
-    finally:
-        for name in staged:
-            del sys.modules[name]
-        sys.modules.update(before)
-        vars(fadeout).pop("generated", None)
+    vars(fadeout)["generated"] = sys.modules[_PACKAGE] = package
+    for module, source in sources.items():
+        vars(package)[module] = sys.modules[f"{_PACKAGE}.{module}"] = load(module, source)
+    _run(notebook, HERE / "figures" / f"{name}.py")
+    return notebook.text()

@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import json
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -32,6 +33,16 @@ def assert_digits(actual, expected, digits):
 def run(*words):
     """The command line, in this process."""
     return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+def run_capped(words):
+    """The command line, with 2 GB of memory and 20 more seconds of processor time."""
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    allowed = int(used.ru_utime + used.ru_stime) + 20
+    for kind, cap in ((resource.RLIMIT_AS, 2 * 10**9), (resource.RLIMIT_CPU, allowed)):
+        resource.setrlimit(kind, (cap, resource.getrlimit(kind)[1]))
+    result = run(*words)
+    return result.exit_code, result.stderr
 
 
 def run_json(*words):

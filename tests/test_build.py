@@ -93,7 +93,7 @@ def test_an_interruption_waits_until_every_file_has_moved(tmp_path, monkeypatch)
 
 @pytest.fixture
 def clone(tmp_path):
-    for name in ("src", "templates", "derivations"):
+    for name in ("src", "templates", "derivations", "simulations"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     return tmp_path

@@ -240,3 +240,40 @@ def test_parameters_inside_exponentials_and_roots():
         Model.load("sir", R0=float(10 / mpmath.e), alpha=3)
     ).module.variance_infected()
     assert module.variance_infected() == pytest.approx(expected)
+
+
+def test_a_birth_death_model_gets_its_large_population_form():
+    module = derive(EXAMPLES / "sis.toml").module
+    assert module.NUMERICAL == ()
+    for name, theirs in (("action", "action"), ("prefactor", "prefactor"), ("tau_wkb", "tau")):
+        expected = getattr(sis_groups, theirs)(
+            N=200, beta="1.000000000000000000001", f=[1], digits=45
+        )
+        assert_digits(getattr(module, name)(R0="1.000000000000000000001", digits=40), expected, 40)
+    assert not hasattr(derive(EXAMPLES / "sir.toml").module, "action")
+
+
+def test_the_action_by_quadrature():
+    saturating = derive(model(["-> I : 3*I*(N - I)/(N + a*I)", "I -> : I"], a=2)).module
+    assert_digits(
+        saturating.action(a=0, digits=40), sis_groups.action(beta=3, f=[1], digits=45), 40
+    )
+    ricker = derive(model(["-> I : b*I*exp(-I/N)", "I -> : I"], b=3)).module
+    assert "action" in ricker.NUMERICAL
+    with mpmath.workdps(60):
+        assert_digits(ricker.action(digits=50), mpmath.log(3) ** 2 / 2, 50)
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        ["-> I : 2*I", "I -> : I + I*(I - 1)/N"],
+        ["-> I : (N - I)*(1 - exp(-3*I/N))", "I -> : I"],
+        ["-> I : 3*I*(N - I)/(N - 1)", "I -> : I"],
+    ],
+)
+def test_tau_wkb_approaches_the_exact_time(events):
+    table = model(events)
+    module = derive(table).module
+    errors = [module.tau_wkb(N=N) / fadeout.tau(table, N=N).tau - 1 for N in (1000, 10_000)]
+    assert errors[0] / errors[1] == pytest.approx(10, rel=0.03)

@@ -116,7 +116,7 @@ def _outbreak(derived: Any) -> Formula:
             ],
         ),
         ["(4.3)", "(4.4)"],
-        points=[{}, {}, {"mu": "1/4"}, {"mu": 1, "delta": 1, "beta": 20}, {"beta": 900}],
+        points=[{}, {}, {"mu": "1/4"}, {"mu": 1, "delta": 1, "beta": 20}, {"beta": 400}],
     )
 
 

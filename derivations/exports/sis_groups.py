@@ -20,7 +20,7 @@ from fadeout.emit.records import (
     Statement,
     Text,
 )
-from fadeout.emit.standard import TIME, drawn, moment_formulas, reproduction_formula
+from fadeout.emit.standard import ASYMPTOTIC, TIME, drawn, moment_formulas, reproduction_formula
 from fadeout.symbolic.groups import (
     diagonal,
     matrix_total,
@@ -161,13 +161,12 @@ def _theorem(derived: Any) -> list[Formula]:
         "equal infectiousness, or equal susceptibility and exponential periods",
     )
     above = Rule(R0 > 1, "or there is no endemic state and Theorem 1 does not hold")
-    validity = "asymptotically exact as N grows, with a relative error of order 1/N."
     return [
         Formula(
             name,
             summary,
             units,
-            validity if name == "tau" else "exact.",
+            ASYMPTOTIC if name == "tau" else "exact.",
             PARAMETERS,
             Recipe(result, definitions, [GROUPS, holds, above]),
             cited,

@@ -1,1 +1,1 @@
-"""The second half of each notebook, which plots with the generated functions."""
+"""The parts of the notebooks that plot, and so run once the modules have been generated."""

@@ -29,3 +29,25 @@ picture
 
 # %%
 sir.tau_normal(n=10**10, R0=14, alpha=3500, digits=30)
+
+# %% [markdown]
+# ## 6. Two fates of a first epidemic
+#
+# Figs. 1 and 2 of Lindholm's thesis: one case among 10,000, with $R_0 = 10$. The thesis does not
+# give $\alpha$; at 110, both fates are common. The infection either dies out in the trough after
+# the first epidemic, or gets through it and settles about the endemic level, which is dotted. Only
+# the second kind of run ever reaches quasi-stationarity.
+
+# %%
+from simulations import saved
+
+study = saved("sir")
+picture = Picture(1, 2)
+for axes, (fate, course) in zip(picture.axes, study["courses"].items()):
+    axes.plot(course["time"], course["I"])
+    axes.axhline(float(sir.mean_infected(**study["values"])), color="grey", linestyle=":")
+    title = f"{fate}: {study['runs'][fate]} of {sum(study['runs'].values()):,} runs"
+    axes.set(xlabel="time, in lives", ylabel="infected", title=title, xlim=(-0.05, 2))
+    axes.set_yscale("symlog", linthresh=1)
+    axes.set_ylim(0, 1e4)
+picture

@@ -32,3 +32,27 @@ picture
 
 # %%
 two_type.turning_points(R0=10, gamma=500, pi="1/100")
+
+# %% [markdown]
+# ## 7. Against simulation: the paper's Figs. 1 to 5
+#
+# Each point is from 4,000 runs, with the clock restarted once 80% had died out, as in the paper.
+# The bars are 95% intervals. The formula has the right trend in every panel, the turn in Fig. 1
+# included. Its values are another matter: they are about twice too long in Figs. 2 and 3, and in
+# Fig. 5 it misses most of the fall, ending five times too long.
+
+# %%
+from derivations.figures.points import draw_simulated
+from simulations import saved
+
+picture = Picture(2, 3, size=(3.3, 2.6))
+for figure, (axes, study) in enumerate(zip(picture.axes, saved("two_type")), 1):
+    formula = getattr(two_type, f"tau_{study['kind']}")
+    axes.plot(degrees, formula.array(delta=degrees, **study["values"]), label="normal time")
+    draw_simulated(axes, study["points"], "delta")
+    title = f"Fig. {figure}: {study['kind']}, π = {study['values']['pi']}"
+    axes.set(xlabel="δ", ylabel="τ, in lives", ylim=(0, None))
+    axes.set_title(title, fontsize=10)
+picture.axes[-1].axis("off")
+picture.axes[-1].legend(*axes.get_legend_handles_labels(), loc="center")
+picture

@@ -86,5 +86,5 @@ def _constants(model: Model, settings: Settings) -> tuple[float, float]:
     if model.shapes:
         theorem = by_wkb(model, settings)
         return math.exp(log(theorem.action)), log(theorem.prefactor)
-    found = asymptotics(model)
+    found = asymptotics(model, settings.budget)
     return found.path.action, found.log_prefactor[0] if found.log_prefactor else 0.0

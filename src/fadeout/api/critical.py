@@ -69,7 +69,7 @@ def critical_size(
     """
     target = _log_target(tau, time, probability)
     settings = read_settings(seed, rtol, budget, max_memory, workers, executor)
-    coarse = replace(settings, rtol=max(settings.rtol, _COARSE_RTOL), budget=settings.budget / 4)
+    coarse = replace(settings, rtol=max(settings.rtol, _COARSE_RTOL))
     loaded = Model.load(model, **values)
     search = _Search(target, size_step(loaded))
     size = search.admissible(_first_size(loaded, search.step))

@@ -40,7 +40,7 @@ class Derivation:
         return list(self._report.notes)
 
     def show(self, section: str) -> Markdown:
-        """Typeset drift, reproduction_number, endemic_point, matrices or covariance."""
+        """Typeset drift, reproduction_number, endemic_point, matrices, covariance or wkb."""
         if section not in self._report.sections:
             raise DomainError(f"section must be one of {', '.join(self._report.sections)}.")
         return self._report.sections[section].markdown()

@@ -52,7 +52,7 @@ def by_simulation(model: Model, settings: Settings, start: Start = None) -> Esti
 def by_wkb(model: Model, settings: Settings, start: Start = None) -> Estimate:
     _refuse_start("wkb", start)
     if not model.shapes:
-        return wkb_time(model, Limits(settings.max_memory))
+        return wkb_time(model, Limits(settings.max_memory, settings.budget))
     try:  # only sis_groups has other periods, and Theorem 1 may cover it
         action, prefactor = (
             find_formula(f"sis_groups.{name}")(**model.formula_arguments, digits=30)

@@ -73,7 +73,7 @@ def outbreak_probability(
     """The simulated probability that one case leads to an outbreak.
 
     Args:
-        threshold: the number infected at once that counts as an outbreak; by default, the
+        threshold: the number of cases in all that counts as an outbreak; by default, the
             square root of the size
         start: counts by compartment; by default the disease-free state, and one case in the
             first infected compartment

@@ -47,7 +47,7 @@ def tau(
         start: counts by compartment, for the mean time from that state instead
         seed: one seed gives one result, whatever the workers; by default a new one is drawn
         rtol: the half-width, relative to tau, at which a simulation stops
-        budget: about how many seconds of one core a simulation may take
+        budget: about how many seconds of one core a simulation, or a search for a path, may take
         max_memory: the gigabytes that an exact solve may take
         workers: the number of threads that simulate; by default, one for each core
         executor: any `concurrent.futures.Executor`, or a Dask client, in place of the threads
@@ -96,6 +96,8 @@ def qsd(
     return distribution
 
 
-def extinction_path(model: Source, /, **values: Any) -> ExtinctionPath:
+def extinction_path(
+    model: Source, /, *, budget: Real = DEFAULT_BUDGET, **values: Any
+) -> ExtinctionPath:
     """The likeliest way from the endemic point to extinction, in a large population."""
-    return asymptotics(Model.load(model, **values)).path
+    return asymptotics(Model.load(model, **values), read_settings(budget=budget).budget).path

@@ -35,7 +35,7 @@ def tau(source: str, values: Values, outputs: list[Path], as_json: bool, **given
     with keywords(given) as chosen:
         _show(fadeout.tau(model, **chosen), as_json)
     if outputs:
-        write(fadeout.extinction_path(model), outputs)
+        write(fadeout.extinction_path(model, budget=given["budget"] or 60), outputs)
 
 
 @click.command()

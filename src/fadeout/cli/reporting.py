@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..runtime.errors import FadeoutError
+from ..runtime.errors import FadeoutError, ValidityWarning
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -21,6 +21,7 @@ class ReportingGroup(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a name's letters
             sys.stdout.reconfigure(errors="backslashreplace")
         with warnings.catch_warnings():
+            warnings.simplefilter("always", ValidityWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             try:
                 return super().invoke(ctx)

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from random import Random
 from typing import Any
 
 import sympy as sp
 
 from ..runtime.arguments import read_exact
 from ..runtime.domain import exact_text
-from ..runtime.errors import DomainError, ModelError
+from ..runtime.errors import ModelError
 from ..symbolic import nodes
 from ..symbolic.analysis import Analysis
 from ..symbolic.diffusion import extinction_time, last_case_rates, truncated_normal
@@ -20,8 +18,10 @@ from ..symbolic.equilibria import Solution
 from ..symbolic.rational import Abbreviations
 from ..symbolic.reproduction import infection_and_loss
 from .records import (
+    Case,
     Caution,
     Check,
+    Definitions,
     Formula,
     Module,
     Parameter,
@@ -32,17 +32,17 @@ from .records import (
     helper,
     nested,
 )
-from .reference import Evaluation
-from .standard import NORMAL_VALIDITY, TIME, moment_formulas, reproduction_formula
+from .samples import points_inside
+from .standard import ASYMPTOTIC, NORMAL_VALIDITY, TIME, moment_formulas, reproduction_formula
 
 NORMAL_WARNING = (
     "tau_normal is a rough guide, and can be wrong by orders of magnitude. fadeout tau gives "
     "the time itself."
 )
 _NUMERICAL = " It is solved for numerically, to the same certain digits."
-_TEST_POINTS, _ATTEMPTS = 2, 30
 # No name in a model starts with an underscore.
 _POINT, _SIGMA, _MEAN, _DEVIATION = sp.symbols("_x _Sigma _mu_I _sigma_I")
+_ACTION, _PREFACTOR = sp.symbols("_A _C")
 
 
 def numerical_results(analysis: Analysis) -> dict[str, str]:
@@ -59,6 +59,13 @@ def numerical_results(analysis: Analysis) -> dict[str, str]:
     elif analysis.endemic and analysis.usable_covariance is None:
         names = ["covariance", "variance_infected", "tau_normal"]
         causes |= dict.fromkeys(names, analysis.reasons["covariance"])
+    if found := analysis.birth_death:
+        integrals = ["action"] * (found.closed_form is None)
+        integrals += ["prefactor"] * found.prefactor.has(nodes.integral)
+        if analysis.endemic is None:
+            causes |= dict.fromkeys(["action", "prefactor", "tau_wkb"], causes["endemic_point"])
+        elif integrals:
+            causes |= dict.fromkeys([*integrals, "tau_wkb"], "an integral is left to quadrature")
     return causes
 
 
@@ -138,7 +145,7 @@ def _reproduction(
     if result is None:
         result = nodes.next_generation_radius(*map(nested, infection_and_loss(system, point)))
     recipe = Recipe(result, definitions, list(dict.fromkeys(statements)))
-    return reproduction_formula(parameters, recipe, points=_points(analysis, recipe))
+    return reproduction_formula(parameters, recipe, points=points_inside(analysis.model, recipe))
 
 
 def _endemic(
@@ -153,7 +160,9 @@ def _endemic(
     else:
         definitions = _unpacked(call, variables)
         statements.append(Check(_POINT, "a positive, stable endemic state"))
-    points = [] if analysis.endemic == [] else _points(analysis, Recipe(call, {}, assumed))
+    points = (
+        [] if analysis.endemic == [] else points_inside(analysis.model, Recipe(call, {}, assumed))
+    )
 
     drift, noise = nested(analysis.drift_matrix), nested(analysis.noise_matrix)
     if analysis.endemic == [] or analysis.usable_covariance is None:
@@ -203,7 +212,40 @@ def _endemic(
             time,
             points=points if ending != 0 else [],
         ),
+        *_large_population(analysis, parameters, definitions, statements),
     ]
+
+
+def _large_population(
+    analysis: Analysis,
+    parameters: Sequence[Parameter],
+    definitions: Definitions,
+    statements: Sequence[Statement],
+) -> Iterator[Formula]:
+    if (found := analysis.birth_death) is None:
+        return
+    size, action = analysis.model.size, found.closed_form or found.by_quadrature
+    if found.divisors:
+        used = sorted(found.by_quadrature.free_symbols | action.free_symbols, key=str)
+        special = Case(sp.Eq(sp.Mul(*found.divisors), 0), found.by_quadrature)
+        action = helper("action_of", used, Recipe(action, {}, [special]))(*used)
+    if found.invasion.free_symbols:
+        statements = [*statements, Rule(found.invasion > 1, "or a few cases do not multiply")]
+    points = points_inside(analysis.model, Recipe(sp.S.One, definitions, statements))
+    definitions = {**definitions, _ACTION: action, _PREFACTOR: found.prefactor}
+    for name, summary, units, result in (
+        ("action", "A in tau ~ C exp(N A)/sqrt(N), where N is the size.", "none", _ACTION),
+        ("prefactor", "C in tau ~ C exp(N A)/sqrt(N), where N is the size.", TIME, _PREFACTOR),
+        (
+            "tau_wkb",
+            "The mean time to extinction from quasi-stationarity, in its large-population form.",
+            TIME,
+            _PREFACTOR * sp.exp(size * _ACTION) / sp.sqrt(size),
+        ),
+    ):
+        validity = ASYMPTOTIC if name == "tau_wkb" else "exact."
+        recipe = Recipe(result, definitions, statements)
+        yield Formula(name, summary, units, validity, parameters, recipe, points=points)
 
 
 def _unpacked(call: sp.Basic, variables: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Basic]:
@@ -239,38 +281,3 @@ def _stable_point(
     call = nodes.stable_point(*arguments)
     used = [symbol for symbol in analysis.model.parameters if symbol in call.free_symbols]
     return helper(name, used, Recipe(call))(*used)
-
-
-def _points(analysis: Analysis, recipe: Recipe) -> list[dict[str, Any]]:
-    """Seeded values that SymPy finds to lie in the recipe's domain, the model's own first."""
-
-    def is_inside(values: Mapping[sp.Symbol, sp.Rational]) -> bool:
-        evaluation = Evaluation(recipe, values)
-        try:
-            for statement in recipe.statements:
-                if isinstance(statement, Rule) and not evaluation.value(statement.relation):
-                    return False
-                if isinstance(statement, Check):
-                    evaluation.value(statement.call)
-            return not sp.Tuple(evaluation.result()).has(sp.nan, sp.zoo, sp.I)
-        except (DomainError, TypeError):  # TypeError: a relation between complex numbers
-            return False
-
-    inside = filter(is_inside, _nearby_values(analysis.model.parameters))
-    return [
-        {symbol.name: str(value) for symbol, value in values.items()}
-        for values in itertools.islice(inside, _TEST_POINTS)
-    ]
-
-
-def _nearby_values(
-    defaults: Mapping[sp.Symbol, sp.Rational],
-) -> Iterator[Mapping[sp.Symbol, sp.Rational]]:
-    yield defaults
-    generator = Random(0)
-    for attempt in range(1, _ATTEMPTS):
-        spread = 0.02 * attempt**1.5
-        yield {
-            symbol: value * sp.Rational(f"{10 ** generator.uniform(-spread, spread):.3g}")
-            for symbol, value in defaults.items()
-        }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import textwrap
 from collections.abc import Sequence
 
@@ -88,6 +89,12 @@ def formula_latex(formula: Formula) -> str:
     return r",\quad ".join(dict.fromkeys(parts))
 
 
+@functools.lru_cache(maxsize=512)
+def _definition_latex(symbol: sp.Symbol, value: sp.Basic) -> str:
+    """Cached, since several functions of a module share their longest definitions."""
+    return f"{latex(symbol)} = {value_latex(value)}"
+
+
 def value_latex(value: sp.Basic) -> str:
     is_matrix = isinstance(value, sp.Tuple) and value and all(type(r) is sp.Tuple for r in value)
     return latex(sp.Matrix(value.args) if is_matrix else value)
@@ -110,7 +117,7 @@ def _definitions_latex(steps: Sequence[Step]) -> list[str]:
     parts = []
     for step in reversed(list(walk(steps))):
         if isinstance(step, Assignment) and step.symbol in needed:
-            parts.append(f"{latex(step.symbol)} = {value_latex(step.value)}")
+            parts.append(_definition_latex(step.symbol, step.value))
             needed |= step.value.free_symbols
         elif isinstance(step, Return):
             needed |= step.value.free_symbols

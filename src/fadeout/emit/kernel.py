@@ -49,7 +49,7 @@ class KernelWriter:
             yield self.printer.call("require_given", repr(instead), *self._keywords(symbols))
 
     def lines(self, steps: Sequence[Step]) -> Iterator[str]:
-        code = self.printer.doprint
+        code = self.printer.code
         for step in steps:
             if isinstance(step, Assignment):
                 yield from _wrapped(f"{local_name(step.symbol)} = ", code(step.value))
@@ -80,7 +80,7 @@ class KernelWriter:
         return self.printer.call("require", *sides, repr(text), *self._keywords(shown))
 
     def _sides(self, relation: sp.Rel) -> tuple[str, str, str]:
-        code = self.printer.doprint
+        code = self.printer.code
         return code(relation.lhs), repr(relation.rel_op), code(relation.rhs)
 
     def _keywords(self, symbols: Sequence[sp.Symbol]) -> list[str]:

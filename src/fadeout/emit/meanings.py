@@ -163,6 +163,16 @@ def _positive_root(function: Any, upper: sp.Expr) -> sp.Expr:
         return sp.Float(root, DIGITS)
 
 
+@meaning(nodes.integral)
+def _integral(function: Any, end: sp.Expr) -> sp.Expr:
+    with mpmath.workdps(DIGITS // 2):
+        limits = [0, mpmath.mpf(sp.N(end, DIGITS))]
+        value = mpmath.quad(
+            lambda x: mpmath.mpf(function(sp.Float(x, DIGITS))), limits, method="gauss-legendre"
+        )
+        return sp.Float(value, DIGITS)
+
+
 @meaning(groups.period_mgf)
 def _period_mgf(period: Any, mean: list, theta: Any) -> list:
     def one(shape: Any, mean: sp.Expr, theta: sp.Expr) -> sp.Expr:

@@ -26,6 +26,10 @@ class Notebook:
         self._cells: list[Any] = []
         self._count = 0
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The cells travel to another process, and the names stay behind."""
+        return vars(self) | {"namespace": {"__name__": "__main__"}}
+
     def run(self, script: str, filename: str) -> None:
         for is_prose, source, line in _cells(script):
             if is_prose:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import sympy as sp
@@ -27,6 +28,7 @@ class KernelPrinter(StrPrinter):
     def __init__(self) -> None:
         super().__init__()
         self.imports: set[str] = set()
+        self.code = functools.cache(self.doprint)
 
     def call(self, function: str, *arguments: str) -> str:
         if function not in runtime.__all__:

@@ -74,7 +74,12 @@ def _values(
         ),
         ("its variance", "variance_infected", analysis.variance_infected if is_closed else None),
         ("tau_normal", "tau_normal", None),
+        ("action", "action", None),
+        ("prefactor", "prefactor", None),
+        ("tau_wkb", "tau_wkb", None),
     ):
+        if name not in module.__all__:
+            continue
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ValidityWarning)
@@ -134,7 +139,7 @@ def _sections(analysis: Analysis) -> dict[str, Section]:
     }
     covariance = analysis.usable_covariance if analysis.endemic != [] else None
     has_reproduction = undefined_reproduction(analysis) is None
-    return {
+    sections = {
         "drift": section(
             "The deterministic system",
             "The limit of a large population. From here on, a compartment's name stands for its "
@@ -165,3 +170,11 @@ def _sections(analysis: Analysis) -> dict[str, Section]:
             | {r"\mathrm{variance}": None if covariance is None else analysis.variance_infected},
         ),
     }
+    if found := analysis.birth_death:
+        sections["wkb"] = section(
+            "The time in a large population",
+            "With N the size, the time is near C exp(N A) over the square root of N. The "
+            "compartment stands for its endemic level.",
+            {"A": found.closed_form or found.by_quadrature, "C": found.prefactor},
+        )
+    return sections

@@ -16,6 +16,7 @@ NORMAL_VALIDITY = (
     "a rough guide only. It extends the normal approximation far into its tail, so in a large "
     "population it is wrong by orders of magnitude."
 )
+ASYMPTOTIC = "asymptotically exact as N grows, with a relative error of order 1/N."
 _LIMIT = "exact in the limit of a large population."
 _DIFFUSION = "an approximation for a large population, near the endemic point."
 

@@ -57,7 +57,9 @@ def stable_equilibria(
         return (np.array(flows(*point), dtype=float) @ jumps).tolist()
 
     found = []
-    for point in approximate_equilibria(drift, jacobian, nonnegatives, len(variables)):
+    for point in approximate_equilibria(
+        drift, jacobian, nonnegatives, len(variables), np.linalg.solve
+    ):
         matrix = np.array(jacobian(*point))
         is_stable = np.linalg.eigvals(matrix).real.max() < -1e-11 * np.abs(matrix).max()
         if is_stable and min(nonnegatives(*point)) >= 0:

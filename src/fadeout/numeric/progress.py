@@ -29,9 +29,9 @@ def progress_bar(description: str, total: float | None = None, **options: Any) -
 
 
 @contextmanager
-def showing_stages(most_seconds: float = math.inf) -> Iterator[None]:
+def showing_stages(most_seconds: float = math.inf, if_late: str = "") -> Iterator[None]:
     with progress_bar("", bar_format="{desc} [{elapsed}]") as bar:
-        token = _STAGES.set((bar, time.monotonic() + most_seconds))
+        token = _STAGES.set((bar, time.monotonic() + most_seconds, if_late))
         try:
             yield
         finally:
@@ -41,8 +41,8 @@ def showing_stages(most_seconds: float = math.inf) -> Iterator[None]:
 def report_stage(stage: str) -> None:
     """Called between steps of the work. It ends work that has run out of time."""
     if (current := _STAGES.get()) is not None:
-        bar, deadline = current
+        bar, deadline, if_late = current
         bar.set_description_str(stage, refresh=False)
         bar.update(0)
         if time.monotonic() > deadline:
-            raise OutOfReach("The solve did not finish within its share of the budget.")
+            raise OutOfReach(if_late)

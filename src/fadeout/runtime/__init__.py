@@ -53,6 +53,7 @@ from .matrices import diagonal, matrix_total, outer_less_diagonal, rank_one_lyap
 from .number import Matrix, Number, Vector
 from .passage import first_passage
 from .periods import Period, Periods, period_mgf
+from .quadrature import integral
 from .roots import positive_root
 from .spectra import lyapunov, next_generation_radius
 from .vector import Values, product, total
@@ -83,6 +84,7 @@ __all__ = [
     "formula",
     "group_sizes",
     "harmonic",
+    "integral",
     "largest",
     "log",
     "log1p",

@@ -10,14 +10,13 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from mpmath import libmp
 
 from .arguments import is_sequence, read_entries, read_exact, read_real
-from .enclosures import ARITHMETIC
+from .enclosures import using
 from .errors import ArgumentError, DomainError, ValidityWarning
 from .floats import Floats, NeedsCare
 from .formula import READERS, Kernel, argument_kinds, evaluate
@@ -112,7 +111,7 @@ class _Job:
             return self._float_constants[name]
 
         try:
-            with _using(Floats()), np.errstate(all="raise"):
+            with using(Floats()), np.errstate(all="raise"):
                 result = self.kernel(*self._read(real))
                 self._store(points, _mapped(np.log, result) if self.logarithm else result)
         except (NeedsCare, FloatingPointError, DomainError):
@@ -131,7 +130,7 @@ class _Job:
         accurate = np.ones(len(points), dtype=bool)
         arithmetic = WideArithmetic(_SCALAR_BITS)
         try:
-            with _using(arithmetic), MPMATH_LOCK, np.errstate(all="ignore"):
+            with using(arithmetic), MPMATH_LOCK, np.errstate(all="ignore"):
                 self._store(points, _mapped(settled, self.kernel(*self._read(real))))
             self.cautions += arithmetic.cautions
         except Parting as parting:
@@ -217,15 +216,6 @@ class _Job:
             if isinstance(entry, complex):
                 self.output = self.output.astype(complex, copy=False)
             self.output[(points, *index)] = entry
-
-
-@contextmanager
-def _using(arithmetic: Any) -> Iterator[None]:
-    token = ARITHMETIC.set(arithmetic)
-    try:
-        yield
-    finally:
-        ARITHMETIC.reset(token)
 
 
 def _mapped(function: Callable[[Any], Any], result: Any) -> Any:

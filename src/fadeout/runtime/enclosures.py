@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
@@ -115,6 +117,15 @@ class Enclosures:
 
 # The arithmetic in force: Enclosures, or one of the two array arithmetics.
 ARITHMETIC: ContextVar[Any] = ContextVar("fadeout_arithmetic")
+
+
+@contextmanager
+def using(arithmetic: Any) -> Iterator[None]:
+    token = ARITHMETIC.set(arithmetic)
+    try:
+        yield
+    finally:
+        ARITHMETIC.reset(token)
 
 
 def _is_exact(x: Value) -> bool:

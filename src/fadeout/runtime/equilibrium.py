@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -9,7 +11,7 @@ from typing import Any
 
 from mpmath import libmp
 
-from .enclosures import ARITHMETIC
+from .enclosures import ARITHMETIC, using
 from .errors import DomainError
 from .interval import Interval, OutsideFunctionDomain, Undecided, Value, is_exactly_zero, log2_size
 from .matrices import Rows, identity, multiply, solve
@@ -108,6 +110,14 @@ def _floats(values: Any) -> Any:
     return libmp.to_float(Interval.of(values, 53).low)
 
 
+class _PlainFloats:
+    """The arithmetic of the search, whose results are only guesses."""
+
+    def __getattr__(self, name: str) -> Callable[..., float]:
+        function = {"ratio": operator.truediv, "power": math.pow}.get(name) or getattr(math, name)
+        return lambda *arguments: function(*_floats(arguments))
+
+
 def _solved(
     drift: Callable[..., Point],
     jacobian: Callable[..., Rows],
@@ -118,10 +128,11 @@ def _solved(
     def in_floats(function: Callable[..., Any]) -> Callable[..., Any]:
         return lambda *point: _floats(function(*point))
 
+    with using(_PlainFloats()):
+        functions = in_floats(drift), in_floats(jacobian), in_floats(nonnegatives)
+        roughly = list(approximate_equilibria(*functions, size))
     bits = ARITHMETIC.get().bits
-    for rough in approximate_equilibria(
-        in_floats(drift), in_floats(jacobian), in_floats(nonnegatives), size
-    ):
+    for rough in roughly:
         if infected and not any(rough[i] for i in infected):
             continue
         living = [i for i, x in enumerate(rough) if x]

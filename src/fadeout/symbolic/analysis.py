@@ -13,6 +13,7 @@ import sympy as sp
 from ..model import Table
 from ..model.limit import Point, large_population_limit
 from ..runtime.errors import DomainError, ModelError
+from .birth_death import BirthDeath, birth_death
 from .budget import NoClosedForm, time_budget
 from .equilibria import Solution, endemic_candidates
 from .linear import solve_lyapunov
@@ -131,6 +132,10 @@ class Analysis:
         if not self.rational_point:
             return plain
         return self._attempt("simpler_variance", lambda: _usable(simplified(plain))) or plain
+
+    @cached_property
+    def birth_death(self) -> BirthDeath | None:
+        return None if self.endemic == [] else birth_death(self.system)
 
     def closed_form(self, name: str) -> Any:
         """A result in the parameters alone, for the point that is stable at the model's values."""

@@ -94,6 +94,14 @@ class stable_point(Routine):
         return r"\text{the positive, stable zero of the drift}"
 
 
+class integral(Routine):
+    """(function, end): from 0 to `end`."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, end = self.args
+        return printer._print(sp.Integral(function.expr, (*function.variables, 0, end)))
+
+
 class lyapunov(Routine):
     """(drift, noise): the covariance, solved for numerically."""
 

@@ -50,7 +50,7 @@ def exact_time(process: Process, limits: Limits, start: Counts | None = None) ->
         found = [quasi_stationary(process, part) for part in parts]
         return max(found, key=lambda solution: number(solution.time, 15))
 
-    with showing_stages(2 * limits.seconds):
+    with showing_stages(1.5 * limits.seconds, "The exact solve did not fit the budget."):
         estimate = _estimate(_settled(process, limits, solve, start))
     return replace(estimate, warnings=(*warnings, *estimate.warnings))
 

@@ -19,7 +19,8 @@ from .runs import EXTINCT, LANES, Runs, Tally
 from .simulator import PARTS, Simulator
 
 _PILOT_RUNS, _PILOT_SHARE = 32, 0.05
-_RELAXATIONS, _LIFETIMES = 4, 3  # the burn-in is this many of whichever is shorter
+_RELAXATIONS, _LIFETIMES = 5, 3  # the burn-in is this many of whichever is shorter
+_SPARE_SHARE = 0.1  # of the budget, for a longer burn-in where that is cheap
 _CLONINGS_PER_LIFETIME = 5
 _MOST_RESTARTS = 2
 _SAMPLES = 200_000
@@ -42,6 +43,8 @@ class _Islands:
         enough = max(LANES, 5 / rtol * min(1, relaxation / self.lifetime))
         self.size = int(min(count, 8 * math.ceil(min(count / PARTS, enough) / 8)))
         parts = int(min(PARTS, count / self.size))
+        spare = _SPARE_SHARE * affordable / (parts * self.size)
+        self.burn_in = max(self.burn_in, min(_RELAXATIONS * relaxation, 30 * self.lifetime, spare))
         self.parts = simulator.start(parts * self.size, process.typical_state, True).split(parts)
         self.now = 0.0
 
@@ -123,13 +126,11 @@ def distribution_by_cloning(simulator: Simulator) -> Distribution:
     """Snapshots of the settled runs, about a relaxation time apart."""
     islands = _Islands(simulator, 0.01)
     islands.settle()
-    snapshots = [Runs.joined(islands.parts).counts]
+    snapshots = [Runs.joined(islands.parts).states]
     while len(snapshots) * len(snapshots[0]) < _SAMPLES and simulator.events_left:
         for _ in islands.rounds(islands.burn_in / _RELAXATIONS):
             simulator.show(len(snapshots) * len(snapshots[0]) / _SAMPLES)
-        snapshots.append(Runs.joined(islands.parts).counts)
-    states, counts = np.unique(
-        np.concatenate(snapshots).astype(np.int64), axis=0, return_counts=True
-    )
+        snapshots.append(Runs.joined(islands.parts).states)
+    states, counts = np.unique(np.concatenate(snapshots), axis=0, return_counts=True)
     infected = tuple(compartment.name for compartment in simulator.process.model.infected)
     return Distribution(simulator.process.columns(states), np.log(counts / counts.sum()), infected)

@@ -69,7 +69,7 @@ def trajectories(
 ) -> Trajectories:
     process = simulator.process
     runs = simulator.start(count, process.typical_state if start is None else start, start is None)
-    records, now = [(np.arange(count), runs.times, runs.counts)], 0.0
+    records, now = [(np.arange(count), runs.times, runs.states)], 0.0
     for time in np.linspace(0, until, points)[1:]:
         if not len(alive := np.flatnonzero(runs.status == RUNNING)):
             break
@@ -77,13 +77,13 @@ def trajectories(
         simulator.show(now / until)
         if now < time and (runs.status == RUNNING).any():
             raise _over_budget(simulator, f"at the time {now:.3g}")
-        records.append((alive, runs.times[alive], runs.counts[alive]))
+        records.append((alive, runs.times[alive], runs.states[alive]))
     run, times, counts = map(np.concatenate, zip(*records))
     order = np.argsort(run, kind="stable")
     return Trajectories(
         run[order],
         times[order],
-        process.columns(counts[order].astype(np.int64)),
+        process.columns(counts[order]),
         np.where(runs.status == EXTINCT, runs.times, np.inf),
         simulator.settings.seed,
     )

@@ -51,17 +51,18 @@ def program_for(process: Process) -> Program:
         sp.S.Zero if number in periods[:, 0] else form.xreplace(names)
         for number, form in enumerate(process.forms)
     ]
-    counts = [names[variable].name for variable in process.variables]
+    counts = [*(names[variable].name for variable in process.variables), "ever_infected"]
+    jumps = np.column_stack([process.jumps, np.maximum(process.jumps @ process.infected, 0)])
     source = _source(
         tuple(forms),
-        tuple(map(tuple, process.jumps.tolist())),
+        tuple(map(tuple, jumps.tolist())),
         tuple(counts),
         tuple(count for count, is_infected in zip(counts, process.infected) if is_infected),
         tuple(names[constant].name for constant in process.constants),
         has_periods=bool(process.model.shapes),
         checks_all=min(process.constants.values(), default=0) < 0,
     )
-    return Program(source, np.array([*process.constants.values()]), process.jumps * 1.0, periods)
+    return Program(source, np.array([*process.constants.values()]), jumps * 1.0, periods)
 
 
 def cache_folder() -> Path:

@@ -20,7 +20,7 @@ LANES = 32  # runs that a kernel advances side by side
 class Runs:
     """A row for each run. Each has its own generator, so any worker gives it the same course."""
 
-    counts: Any
+    counts: Any  # the state, then the number ever infected
     times: Any
     status: Any
     generators: Any
@@ -28,6 +28,10 @@ class Runs:
 
     def __len__(self) -> int:
         return len(self.times)
+
+    @property
+    def states(self) -> Any:
+        return self.counts[:, :-1].astype(np.int64)
 
     def arrays(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]

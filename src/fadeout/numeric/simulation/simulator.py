@@ -59,7 +59,7 @@ class Simulator:
                 f"{count:,} runs would need more than 2 GB. Ask for fewer, or a larger rtol."
             )
         runs = Runs(
-            np.tile(state.astype(float), (count, 1)),
+            np.tile(np.append(state, state @ self.process.infected).astype(float), (count, 1)),
             np.zeros(count),
             np.full(count, RUNNING),
             np.random.default_rng(self._seeds.spawn(1)[0]).integers(
@@ -94,7 +94,7 @@ class Simulator:
             for future in futures:
                 future.cancel()
         for tally in tallies:
-            for state in tally.runs.counts[tally.runs.status == BAD_RATE]:
+            for state in tally.runs.states[tally.runs.status == BAD_RATE]:
                 self._require_sound(state, self.process.rates_at(state[None])[:, 0])
                 raise DomainError(f"A rate is negative or not finite at {state.tolist()}.")
             if tally.work >= leg.allowed:

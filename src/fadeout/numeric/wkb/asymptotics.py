@@ -22,6 +22,7 @@ from .path import ExtinctionPath, find_path
 # Where no exact solve measures it, the next order is taken to be this over N*A.
 ROUGH_CORRECTION = 4
 _SMALL_EXPONENT = 5
+_FEWEST_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -30,17 +31,20 @@ class Asymptotics:
     log_prefactor: tuple[float, float] | None  # with its error
 
 
-def asymptotics(model: Table) -> Asymptotics:
+def asymptotics(model: Table, seconds: float) -> Asymptotics:
     if model.shapes:
         raise OutOfReach("The extinction path needs exponential periods. Use the method simulate.")
-    found = _asymptotics(_without_size(model))
+    found = _asymptotics(_without_size(model), max(seconds, _FEWEST_SECONDS))
     if isinstance(found, str):
         raise OutOfReach(found)
     return found
 
 
 def wkb_time(model: Table, limits: Limits) -> Estimate:
-    found, size = asymptotics(model), read_exact("size", model.parameters[model.size])
+    found, size = (
+        asymptotics(model, limits.seconds),
+        read_exact("size", model.parameters[model.size]),
+    )
     path, prefactor = found.path, found.log_prefactor
     ladder = (
         None
@@ -133,15 +137,17 @@ def _without_size(model: Table) -> str:
 
 
 @functools.lru_cache(maxsize=16)
-@showing_stages()
-def _asymptotics(description: str) -> Asymptotics | str:
+def _asymptotics(description: str, seconds: float) -> Asymptotics | str:
     """A failure is remembered too, since it can take long."""
+    late = f"The extinction path did not converge within {seconds:g} s. Raise the budget."
     try:
-        hamiltonian = Hamiltonian(Table(**json.loads(description)))
-        path = find_path(hamiltonian)
+        with showing_stages(seconds, late):
+            hamiltonian = Hamiltonian(Table(**json.loads(description)))
+            path = find_path(hamiltonian)
+        with showing_stages():
+            return Asymptotics(path, log_prefactor(hamiltonian, path))
     except OutOfReach as error:
         return str(error)
-    return Asymptotics(path, log_prefactor(hamiltonian, path))
 
 
 @functools.lru_cache(maxsize=16)

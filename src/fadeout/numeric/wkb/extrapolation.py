@@ -14,7 +14,7 @@ from ..exact import Limits, exact_time, expected_cost
 from ..process import Floats, Process
 from ..rates import size_step, with_size
 
-_SIZES = 6
+_SIZES, _MOST_DIMENSIONS = 6, 4
 _LARGEST_EXPONENT, _SMALLEST_EXPONENT = 70, 9  # N*A at the largest size
 _MOST_SECONDS = 1.5  # for the largest size, by estimate
 
@@ -42,6 +42,8 @@ class Ladder:
 
 def climb(model: Table, action: float, limits: Limits) -> Ladder | None:
     """None if six sizes at which tau is long are not within reach."""
+    if len(model.reduction.free) > _MOST_DIMENSIONS:
+        return None
     step, top = size_step(model), _LARGEST_EXPONENT / action
     try:
         while True:

@@ -24,9 +24,8 @@ from .hamiltonian import Hamiltonian
 # A drop is the logarithm of the endemic level over the level that a path reaches.
 _FIRST_DROP, _LEAST_DROP, _SHORTEST_STEP = 0.02, 11.5, 1e-4
 # The share of the action that is left to the Gaussian form, while searching and at the end.
-_ROUGH_START, _FINE_START = 1e-4, 1e-8
+_ROUGH_START, _FINE_START = 1e-3, 1e-8
 _ROUGH, _FINE = 3e-4, 1e-6  # tolerances of the collocation
-_MOST_WORK = 4e6  # unknowns, summed over the boundary value problems; about a minute
 _MOST_UNKNOWNS = 400_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -85,7 +84,6 @@ class _Problem:
         reach = math.sqrt(self.tilt * self.level)
         self.x_scale = reach * np.sqrt(np.diag(self.covariance))[:, None] / self.centre
         self.p_scale = reach * np.sqrt(np.diag(self.precision))[:, None]
-        self.work = 0
         self.relaxation = endemic.relaxation_time
         turning = np.abs(np.linalg.eigvals(endemic.drift).imag).max()
         self.time_unit = 1 / (1 / self.relaxation + turning)
@@ -115,6 +113,7 @@ class _Problem:
         infected = self.hamiltonian.infected
 
         def slopes(_: Floats, y: Floats, unknowns: Floats) -> Floats:
+            report_stage(f"finding the path, down to {math.exp(-drop):.1e} of the endemic level")
             x, p = self.unpacked(y)
             velocity, force = self.hamiltonian.flow(x, p)
             force += unknowns[1] * p * x[infected].sum(axis=0) / self.level / self.relaxation
@@ -135,7 +134,6 @@ class _Problem:
         )
         with np.errstate(all="ignore"):
             found = solve_bvp(slopes, ends, mesh, guess, [tilt, 0], tol=tolerance, max_nodes=most)
-        self.work += found.y.size * found.niter
         return found if found.success and found.p[0] > 0 else None
 
     def actions(self, solution: Any) -> tuple[float, float]:
@@ -181,16 +179,14 @@ def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
     problem = _Problem(hamiltonian)
     if problem.relaxation / problem.time_unit > 1500:
         raise _failure("it would spiral over a thousand times")
-    mesh, guess = problem.gaussian_past(-_FIRST_DROP * problem.tilt * hamiltonian.infected, 4.5)
+    mesh, guess = problem.gaussian_past(-_FIRST_DROP * problem.tilt * hamiltonian.infected, 3.6)
     if (first := problem.solve(mesh, guess, _FIRST_DROP, _FIRST_DROP, _ROUGH)) is None:
         raise _failure("it was lost at the start")
     last, step, steepest = _Stage(_FIRST_DROP, first), _FIRST_DROP, 0.0
     before: _Stage | None = None
     while True:
-        level = f"{math.exp(-last.drop):.1e} of the endemic level"
-        report_stage(f"finding the path, down to {level}")
         if following := _next_stage(problem, before, last, step):
-            before, last, step = last, following, min(1.4 * step, 1.0)
+            before, last, step = last, following, min(1.5 * step, 1.4)
             reached, rest = problem.actions(last.solution)
             # Beyond this level, the tilt is taken as constant. This is the effect of its slope.
             change = rest * abs(1 - before.tilt / last.tilt) / (last.drop - before.drop)
@@ -199,8 +195,8 @@ def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
                 return _refined(problem, last, 2 * change)
         elif (step := step / 2.5) < _SHORTEST_STEP and last.tilt < steepest / 50:
             return _refined(problem, last, None)
-        if step < _SHORTEST_STEP or problem.work > _MOST_WORK:
-            raise _failure(f"it was lost at {level}")
+        if step < _SHORTEST_STEP:
+            raise _failure(f"it was lost at {math.exp(-last.drop):.1e} of the endemic level")
 
 
 def _next_stage(
@@ -218,9 +214,8 @@ def _next_stage(
 
 def _refined(problem: _Problem, stage: _Stage, end_error: float | None) -> ExtinctionPath:
     """`end_error` is None for a path that has stalled at a saddle point."""
-    report_stage("refining the path")
     solution, actions = stage.solution, [problem.actions(stage.solution)]
-    for tolerance, share in ((_FINE * 20, _ROUGH_START), (_FINE, _FINE_START)):
+    for tolerance, share in ((_FINE * 20, _ROUGH_START / 100), (_FINE, _FINE_START)):
         mesh, guess = problem.regridded(solution, share * actions[0][0], False)
         if finer := problem.solve(mesh, guess, solution.p[0], stage.drop, tolerance):
             solution = finer

@@ -1,0 +1,74 @@
+"""The exact solver, beside SciPy's sparse eigenvalue solver."""
+
+import json
+import subprocess
+import sys
+
+import mpmath
+import scipy.sparse as sparse
+from scipy.sparse.linalg import eigs
+
+import fadeout
+from fadeout.generated import sis_groups
+from fadeout.numeric.exact.chain import enumerate_chain
+from fadeout.numeric.exact.truncation import boxes
+from fadeout.numeric.process import Process
+
+from .measuring import Row, Section, best_seconds, duration, race
+
+TWO_GROUPS = {"beta": 2.5, "f": [0.5, 0.5], "susceptibility": ["5/3", "1/3"]}
+_IN_A_NEW_PROCESS = """
+import json, sys, time, fadeout
+solve, (name, values) = fadeout.tau, json.loads(sys.argv[1])
+start = time.perf_counter()
+found = solve(name, method="exact", **values)
+seconds = time.perf_counter() - start
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(json.dumps([found.details["states"], seconds, int(peak.split()[1]) * 1024 / 1e9]))
+"""
+
+
+def by_eigs(model: fadeout.Model) -> float:
+    process = Process(model)
+    start = process.typical_state
+    chain, _ = enumerate_chain(process, next(boxes(process, start)), start, lambda count: None)
+    generator = (chain.rates - sparse.diags_array(chain.leaving())).T.tocsc()
+    return -1 / eigs(generator, k=1, sigma=0, return_eigenvectors=False)[0].real
+
+
+def measure() -> Section:
+    model = fadeout.Model.load("sis_groups", N=1000, **TWO_GROUPS)
+    times: dict[str, object] = {}
+    ours = best_seconds(lambda: times.update(ours=fadeout.tau(model, method="exact").tau))
+    peer = best_seconds(lambda: times.update(peer=by_eigs(model)), repeat=3)
+    theorem = mpmath.nstr(sis_groups.tau(N=1000, **TWO_GROUPS), 3)
+    three = {"N": 138, "f": "1/3,1/3,1/3", "susceptibility": [0.5, 1, 1.5]}
+    return Section(
+        "The exact solver",
+        "Both sides start from the model and list the states with the same code; `eigs` uses "
+        "shift and invert at 0. The first row is the best of 5 and of 3 runs. The last five are "
+        "single runs in a new process, with its peak memory.",
+        [
+            race("two groups, 251,000 states", ours, "`eigs`", peer, 5),
+            Row(
+                f"its τ (Theorem 1: {theorem})", str(times["ours"]), f"`eigs`: {times['peer']:.3g}"
+            ),
+            _at_scale("two groups", "sis_groups", TWO_GROUPS | {"N": 200}),
+            _at_scale("two groups", "sis_groups", TWO_GROUPS | {"N": 632}),
+            _at_scale("two groups", "sis_groups", TWO_GROUPS | {"N": 2000}, gigabytes=3),
+            _at_scale("three groups", "sis_groups", three),
+            _at_scale("one dimension", "sis", {"N": 10**6}),
+        ],
+    )
+
+
+def _at_scale(label: str, name: str, values: dict, gigabytes: float | None = None) -> Row:
+    command = [sys.executable, "-c", _IN_A_NEW_PROCESS, json.dumps([name, values])]
+    states, seconds, peak = json.loads(
+        subprocess.run(command, capture_output=True, check=True).stdout
+    )
+    task = f"{label}, N = {values['N']:,}: {states:,} states"
+    target = f"{gigabytes} GB" if gigabytes else ""
+    return Row(
+        task, f"{duration(seconds)}, {peak:.2f} GB", "", "", target, peak < (gigabytes or 1e9)
+    )

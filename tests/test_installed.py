@@ -1,0 +1,131 @@
+"""The wheel, the source archive and a git URL, each in a clean environment outside the checkout.
+
+An environment gets only the dependencies that the package declares. They are linked from this
+one, which is far quicker than installing them.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+from manual import BLOCK
+from packaging.requirements import Requirement
+from support import EXAMPLES, ROOT
+
+pytestmark = pytest.mark.xdist_group("installed")
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def call(*command, **options):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def link_requirements(distribution, extras, site):
+    for requirement in map(Requirement, distribution.requires or []):
+        if requirement.marker and not any(
+            requirement.marker.evaluate({"extra": e}) for e in ("", *extras)
+        ):
+            continue
+        needed = metadata.distribution(requirement.name)
+        assert needed.version in requirement.specifier
+        for top in {file.parts[0] for file in needed.files} - {"..", "__pycache__"}:
+            if not (site / top).exists():
+                (site / top).symlink_to(needed.locate_file(top))
+        link_requirements(needed, requirement.extras, site)
+
+
+def installed(folder, package, extras=()):
+    venv.create(folder, symlinks=True)
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        folder / "bin" / "python",
+        "install",
+        "--no-deps",
+        package,
+    )
+    site = Path(sysconfig.get_path("purelib", "venv", {"base": folder}))
+    [distribution] = metadata.distributions(name="fadeout", path=[str(site)])
+    link_requirements(distribution, extras, site)
+    return folder / "bin"
+
+
+@pytest.fixture(scope="module")
+def packages(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("packages")
+    scratch = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist")
+    clone = shutil.copytree(ROOT, folder / "clone", ignore=scratch)
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for words in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        call(*git, *words, cwd=clone)
+    call(sys.executable, "-m", "build", "--outdir", folder, clone)
+    [wheel], [archive] = folder.glob("*.whl"), folder.glob("*.tar.gz")
+    return {"wheel": wheel, "archive": archive, "git": f"git+{clone.as_uri()}"}
+
+
+@pytest.fixture(scope="module")
+def with_extras(packages, tmp_path_factory):
+    return installed(tmp_path_factory.mktemp("full"), packages["wheel"], ("simulate", "plot"))
+
+
+@pytest.mark.parametrize("kind", ["wheel", "archive", "git"])
+def test_without_extras(kind, packages, tmp_path):
+    fadeout = installed(tmp_path / "environment", packages[kind]) / "fadeout"
+
+    def output(line):
+        return call(fadeout, *line.split(), cwd=tmp_path)
+
+    assert output("eval sir.tau_immune R0=1.5 --digits 4") == "0.5108\n"
+    assert "Wrote out/sis.py" in output("derive sis -o out")
+    assert "2.16445301176e+16" in output("tau sis")
+    if kind != "wheel":
+        return
+    assert "sis_groups.tau" in output("list")
+    assert "wkb" in output("compare sis N=30")
+    assert "75" in output("critical-size sis --tau 1e6")
+    assert "2.16445301176e+16" in output("sweep sis R0=1.5:2:2")
+    assert output("qsd sis").startswith("S,I,probability")
+    for line, package in (
+        ("simulate sis", "numba"),
+        ("qsd sis -o q.png", "matplotlib"),
+        ("tau sis --scheduler 127.0.0.1:0", "dask"),
+    ):
+        done = subprocess.run(
+            [fadeout, *line.split()], capture_output=True, text=True, cwd=tmp_path
+        )
+        assert done.returncode == 2
+        assert re.search(f'pip install "?{package}', done.stderr)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.stem
+)
+def test_every_example_of_the_manual(page, with_extras, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    call(with_extras / "python", ROOT / "tests" / "manual.py", page, cwd=tmp_path)
+    for picture in re.findall(r"\w+\.png(?=[\"\s])", page.read_text("utf-8")):
+        assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8")):
+        assert (page.parent / target).exists()

@@ -1,0 +1,92 @@
+from fractions import Fraction
+
+import mpmath
+import pytest
+from support import EXAMPLES, reference, run, run_json
+
+import fadeout
+from fadeout import DomainError, Model, ValidityWarning
+from fadeout.generated import sis_groups
+
+
+def wkb(model, **values):
+    return fadeout.tau(model, method="wkb", **values)
+
+
+def table(*transitions, N=200):
+    return Model(
+        size="N", infected=["I"], parameters={"N": N}, transitions=dict(zip("abc", transitions))
+    )
+
+
+@pytest.mark.parametrize("row", reference("wkb"), ids=lambda row: row["action"])
+def test_the_reference_values(row):
+    model = Model.load(EXAMPLES / row["model"], **row["parameters"])
+    found = wkb(model)
+    assert found.action == pytest.approx(float(row["action"]), rel=1e-6)
+    for prefactor in (found.prefactor, found.details["extrapolated_prefactor"]):
+        assert prefactor == pytest.approx(float(row["prefactor"]), rel=1e-3)
+    assert found.details["residual"] < 1e-6
+    assert found.lower < fadeout.tau(model, method="exact").tau < found.upper
+
+
+def test_a_path_that_spirals(tmp_path):
+    words = ["tau", EXAMPLES / "sir.toml", "R0=3", "alpha=4", "n=300", "--method", "wkb"]
+    found = run_json(*words, "-o", tmp_path / "path.png")
+    assert float(found["action"]) == pytest.approx(0.04227, rel=1e-3)
+    assert float(found["lower"]) < 102_079.7 < float(found["upper"])
+    # Extrapolation converges slowly here, and its error says so.
+    error = float(found["extrapolated_prefactor_error"])
+    assert error > abs(float(found["extrapolated_prefactor"]) - float(found["prefactor"])) > 1e-3
+    assert (tmp_path / "path.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("k", "beta"), [(2, 1.001), (2, 100), (5, 2), (10, 2)])
+@pytest.mark.parametrize("unequal", ["susceptibility", "infectiousness"])
+def test_theorem_1(k, beta, unequal):
+    values = {
+        "beta": beta,
+        "f": [Fraction(1, k)] * k,
+        unequal: [Fraction(2 * j + 1, k) for j in range(k)],
+    }
+    found = wkb("sis_groups", N=10**9, **values, max_memory=0.001)
+    assert abs(found.action - sis_groups.action(**values)) <= 2 * found.details["action_error"]
+    assert found.details["action_error"] < 3e-5 * found.action
+    assert found.prefactor == pytest.approx(sis_groups.prefactor(**values), rel=1e-3)
+    assert found.lower < sis_groups.tau(N=10**9, **values) < found.upper
+
+
+@pytest.mark.parametrize(
+    "model",
+    [table("-> I : 2*I", "I -> : I + I*(I - 1)/N"), table("-> 2 I : I", "I -> : I + I^2/N")],
+)
+def test_the_paths_prefactor_with_pairs_and_with_rates_of_the_next_order(model):
+    found = wkb(model, N=5000, max_memory=0.001)
+    assert fadeout.tau(model, method="exact", N=5000).tau / found.tau == pytest.approx(1, abs=0.01)
+
+
+def test_below_an_allee_threshold_only_the_action_is_known():
+    with pytest.warns(ValidityWarning, match="only on the exponential scale"):
+        found = wkb(table("-> I : 6*I^2*(N - I)/N^2", "I -> : I"))
+    ends = [(3 + sign * mpmath.sqrt(3)) / 6 for sign in (-1, 1)]
+    assert found.tau is None
+    assert found.action == pytest.approx(
+        mpmath.quad(lambda x: mpmath.log(6 * x * (1 - x)), ends), rel=1e-4
+    )
+
+
+def test_other_periods_use_theorem_1():
+    values = {"N": 10**6, "beta": 2, "f": [0.5, 0.5], "susceptibility": [1.5, 0.5], "period": 3}
+    assert wkb("sis_groups", **values).tau / sis_groups.tau(**values) == pytest.approx(1)
+
+
+def test_a_small_population_is_flagged():
+    with pytest.warns(ValidityWarning, match="too small"):
+        found = wkb("sis", N=100, R0=1.1)
+    assert found.lower < 16.747 < found.upper
+
+
+def test_without_a_path_there_is_no_number():
+    assert "one stable endemic point" in run("tau", "sis", "R0=0.9", "--method", "wkb").stderr
+    with pytest.raises(DomainError, match="did not converge"):
+        wkb("sir", R0=2, alpha=10**8)
