@@ -21,7 +21,7 @@ from ..runtime.domain import exact_text
 from ..runtime.errors import FadeoutError
 from ..runtime.number import Number
 from .auto import is_worth_simulating
-from .drawing import draw_times, label_powers_of_ten, log10
+from .drawing import draw_times, label_powers_of_ten, log10, style
 from .listing import Listing
 from .methods import by_exact_solve, by_normal_law, by_simulation, by_wkb, collected_warnings
 from .models import Model, Source
@@ -76,16 +76,19 @@ class Comparison(Listing):
     def plot(self) -> Picture:
         picture = Picture(1, 2)
         times, ratios = picture.axes
-        for method in dict.fromkeys(method for at in self.sizes for method in at.estimates):
+        methods = dict.fromkeys(method for at in self.sizes for method in at.estimates)
+        for index, method in enumerate(methods):
             found = [at for at in self.sizes if method in at.estimates]
-            draw_times(times, [(at.size, at.estimates[method]) for at in found], method)
+            draw_times(times, [(at.size, at.estimates[method]) for at in found], method, index)
             ratios.plot(
-                [float(at.size) for at in found], [log10(at.ratio(method)) for at in found], ".-"
+                [float(at.size) for at in found],
+                [log10(at.ratio(method)) for at in found],
+                **style(index),
             )
         for axes, label in ((times, "τ"), (ratios, "ratio to the best answer")):
             label_powers_of_ten(axes)
             axes.set(xlabel=self.name, ylabel=label)
-        picture.figure.legend(loc="outside lower center", ncols=4)
+        picture.figure.legend(loc="outside lower center", ncols=5)
         return picture
 
     def _cells(self) -> Sequence[Sequence[Any]]:

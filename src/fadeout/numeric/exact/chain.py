@@ -30,7 +30,7 @@ class Chain:
         return self.rates.sum(axis=1) + self.killing
 
     def nearest(self, state: Counts) -> int:
-        return int(np.abs(self.states - state).sum(axis=1).argmin())
+        return int(np.argmin(sum(np.abs(counts - n) for counts, n in zip(self.states.T, state))))
 
     def reachable_from(self, index: int) -> Counts:
         return np.sort(breadth_first_order(self.rates, index, return_predecessors=False))
@@ -60,11 +60,11 @@ def enumerate_chain(
     `admit` is told the number of states before they are listed, and may refuse.
     """
     states = _candidates(process, box, admit)
-    states = states[states[:, process.infected].any(axis=1)]
+    states = np.asfortranarray(states[states @ process.infected > 0])
     widths = box.high - box.low + 1
     keys = np.ravel_multi_index(tuple((states - box.low).T), widths)
     strides = np.append(np.cumprod(widths[:0:-1])[::-1], 1)
-    cases = states[:, process.infected].sum(axis=1)
+    cases = states @ process.infected
     all_rates = process.rates_at(states)
 
     killing, is_cut = np.zeros(len(states)), np.zeros(len(states), dtype=bool)
