@@ -37,7 +37,8 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy src generated derivations simulations
 
-test: lint check
+# One of the tests does what `check` does, from an empty tree.
+test: lint
 	$(BIN)/python -m pytest -q -n auto --dist loadgroup
 
 bench: $(INSTALLED)

@@ -14,6 +14,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import fadeout
+
 BLOCK = re.compile(r"^```(toml|console|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -39,7 +41,7 @@ def run_page(page):
         if kind == "toml":
             *_, name = "model.toml", *re.findall(r"`(\w+\.toml)`", text[: match.start()])
             Path(name).write_text(block, "utf-8")
-            output_of(f"fadeout derive {name}")
+            fadeout.Model.load(name).covariance()
         elif kind == "console":
             for command, expected in commands(block):
                 found = output_of(command)

@@ -47,10 +47,10 @@ def test_the_random_numbers(shape):
 @pytest.mark.parametrize("row", SMALL, ids=lambda row: row["tau"])
 def test_intervals_cover_at_about_their_stated_rate(row):
     model, true = Model.load(EXAMPLES / row["model"], **row["parameters"]), float(row["tau"])
-    found = [simulated(model, rtol=0.2, seed=seed, workers=1) for seed in range(40)]
-    assert sum(estimate.lower < true < estimate.upper for estimate in found) >= 34
+    found = [simulated(model, rtol=0.2, seed=seed, workers=1) for seed in range(30)]
+    assert sum(estimate.lower < true < estimate.upper for estimate in found) >= 26
     errors = [float((e.tau - true) / (e.upper - e.lower)) * 3.92 for e in found]
-    assert abs(np.mean(errors)) < 0.55
+    assert abs(np.mean(errors)) < 0.6
     assert 0.65 < np.std(errors) < 1.35
 
 

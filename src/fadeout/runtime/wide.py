@@ -237,6 +237,8 @@ class WideArithmetic:
 
 
 def _operand(value: Value) -> Wide | None:
+    if isinstance(value, float):  # only a search for one point's equilibrium uses floats
+        raise Pointwise
     return Wide.of(value) if isinstance(value, (Wide, Interval, Fraction, int)) else None
 
 

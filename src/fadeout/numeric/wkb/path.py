@@ -23,9 +23,9 @@ from .hamiltonian import Hamiltonian
 
 # A drop is the logarithm of the endemic level over the level that a path reaches.
 _FIRST_DROP, _LEAST_DROP, _SHORTEST_STEP = 0.02, 11.5, 1e-4
-# The share of the action that is left to the Gaussian form, while searching and at the end.
-_ROUGH_START, _FINE_START = 1e-3, 1e-8
-_ROUGH, _FINE = 3e-4, 1e-6  # tolerances of the collocation
+# Tolerances of the collocation, and shares of the action that are left to the Gaussian form.
+_ROUGH, _ROUGH_START = 3e-4, 1e-3
+_REFINEMENTS = ((2e-5, 1e-5), (1e-6, 1e-8), (1e-7, 1e-8))
 _MOST_UNKNOWNS = 400_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -84,6 +84,9 @@ class _Problem:
         reach = math.sqrt(self.tilt * self.level)
         self.x_scale = reach * np.sqrt(np.diag(self.covariance))[:, None] / self.centre
         self.p_scale = reach * np.sqrt(np.diag(self.precision))[:, None]
+        self.p_scale *= (
+            math.log1p(self.tilt) / self.tilt
+        )  # the true tilt grows only as its logarithm
         self.relaxation = endemic.relaxation_time
         turning = np.abs(np.linalg.eigvals(endemic.drift).imag).max()
         self.time_unit = 1 / (1 / self.relaxation + turning)
@@ -215,7 +218,9 @@ def _next_stage(
 def _refined(problem: _Problem, stage: _Stage, end_error: float | None) -> ExtinctionPath:
     """`end_error` is None for a path that has stalled at a saddle point."""
     solution, actions = stage.solution, [problem.actions(stage.solution)]
-    for tolerance, share in ((_FINE * 20, _ROUGH_START / 100), (_FINE, _FINE_START)):
+    for tolerance, share in _REFINEMENTS:
+        if len(actions) > 2 and math.isclose(sum(actions[-1]), sum(actions[-2]), rel_tol=1e-5):
+            break
         mesh, guess = problem.regridded(solution, share * actions[0][0], False)
         if finer := problem.solve(mesh, guess, solution.p[0], stage.drop, tolerance):
             solution = finer
