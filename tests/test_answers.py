@@ -1,6 +1,7 @@
 """auto, compare and critical-size."""
 
 import math
+import re
 
 import mpmath
 import pytest
@@ -133,3 +134,8 @@ def test_bad_targets(words, message):
     result = run("critical-size", "sis", *words)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_an_astronomical_time_shows_only_the_digits_that_are_known():
+    first, *_ = repr(fadeout.tau("sis", N=10**30)).splitlines()
+    assert re.fullmatch(r"tau +10\^\(8\.388275\d{0,4}e\+28\)", first)

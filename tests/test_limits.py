@@ -48,6 +48,7 @@ LIMITS = [
     ("tau sis N=1e16 --method simulate", None, "Use the method wkb"),
     ("tau sis N=1e14 --method simulate --budget 0.1", None, "too large to simulate"),
     ("tau FILE --method wkb", model(compartments=41), "up to 40"),
+    ("tau sis N=1e3000", None, "above 1e+300"),
     ("tau sis --runs 1e9", None, "from 1 to 10,000,000"),
     ("tau sis_groups N=1e9 period=2 --method simulate", None, "more than 2 GB"),
     ("simulate sis --runs 1e6", None, "50,000,000 counts"),

@@ -126,8 +126,8 @@ def test_a_missing_file_suggests_a_built_in_name():
 
 
 def test_values_are_checked():
-    with pytest.raises(DomainError, match="R0 = 0.5: the model assumes R0 > 1"):
-        Model.load(EXAMPLES / "sis.toml", R0=0.5)
+    with pytest.raises(DomainError, match="eps = 2: the model assumes eps <= 1"):
+        Model.load("subcommunities", eps=2)
     with pytest.raises(DomainError, match="Did you mean R0"):
         Model.load("sis", r0=2)
 
@@ -139,3 +139,13 @@ def test_a_built_in_model_changes_its_shape_with_its_values():
     assert groups.parameters[groups.size] == 50
     with pytest.raises(DomainError, match="not both"):
         Model.load("two_type", R0=3, beta1=2)
+
+
+def test_a_broken_assumption_stops_the_formulas_but_not_the_solver():
+    solved = run("tau", EXAMPLES / "sis.toml", "R0=0.5")
+    assert "1.97134680635" in solved.stdout
+    assert solved.stderr == "Warning: R0 = 0.5: the model assumes R0 > 1.\n"
+    summary = " ".join(run("derive", EXAMPLES / "sis.toml", "R0=0.5").stdout.split())
+    assert "R0 0.5 = R0" in summary
+    assert "no endemic state" in summary
+    assert "this needs R0 > 1, as the model assumes" in summary

@@ -185,3 +185,22 @@ def test_a_missing_extra_gives_its_install_command(monkeypatch):
     result = run("simulate", "sis")
     assert result.exit_code == 2
     assert "pip install numba" in result.stderr
+
+
+@pytest.mark.parametrize("options", [{}, {"runs": 10}])
+def test_a_model_that_cannot_settle_gets_no_number(options):
+    with pytest.raises(DomainError, match="no stable state"):
+        simulated("two_type", delta=1, **options)
+    lifelong = Model(
+        size="N", infected=["I"], parameters={"N": 9}, transitions={"up": "-> I : I*(N - I)/N"}
+    )
+    with pytest.raises(DomainError, match="never die out"):
+        simulated(lifelong, **options)
+
+
+@pytest.mark.filterwarnings("ignore::fadeout.ValidityWarning")
+def test_at_the_threshold_runs_start_from_the_disease_free_state():
+    values = {"n": 30, "R0": 1, "alpha": 3}
+    assert simulated("sir", **values, seed=1).tau == pytest.approx(
+        fadeout.tau("sir", **values).tau, rel=0.04
+    )

@@ -46,10 +46,10 @@ def exact_times(sizes: range, **values: object) -> list[float]:
 picture = Picture(1, 2, size=(4.8, 3.6))
 left, right = picture.axes
 sizes, curve = range(50, 301, 50), np.linspace(50, 300, 50)
-for colour, number in enumerate((1.2, 1.5, 2)):
+for index, number in enumerate((1.2, 1.5, 2)):
     values = {"beta": number, "f": [0.5, 0.5], "susceptibility": ["5/3", "1/3"]}
-    left.plot(curve, sis_groups.tau.log(N=curve, **values), f"C{colour}", label=f"R₀ = {number}")
-    left.plot(sizes, np.log(exact_times(sizes, **values)), f"C{colour}o", markersize=4)
+    left.plot(curve, sis_groups.tau.log(N=curve, **values), f"C{index}", label=f"R₀ = {number}")
+    left.plot(sizes, np.log(exact_times(sizes, **values)), f"C{index}o", markersize=4)
 left.set(xlabel="N", ylabel="ln τ", title="Fig. 1: formula (6) and exact points")
 left.legend()
 

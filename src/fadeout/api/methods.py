@@ -13,7 +13,7 @@ from typing import Any
 from ..catalogue import find_formula
 from ..emit.custom import NORMAL_WARNING
 from ..model.names import python_name
-from ..numeric.estimate import Estimate, OutOfReach
+from ..numeric.estimate import Estimate, OutOfReach, number
 from ..numeric.exact import Limits, exact_time
 from ..numeric.process import Process
 from ..numeric.settings import Settings
@@ -60,8 +60,8 @@ def by_wkb(model: Model, settings: Settings, start: Start = None) -> Estimate:
         )
     except DomainError as error:
         raise OutOfReach(str(error)) from None
-    action.digits = prefactor.digits = 10
-    return from_constants(model.formula_arguments["N"], action, prefactor, 0, None, {}, [])
+    size = model.formula_arguments["N"]
+    return from_constants(size, number(action, 10), number(prefactor, 10), 0, None, {}, [])
 
 
 def by_normal_law(model: Model, settings: Settings, start: Start = None) -> Estimate:

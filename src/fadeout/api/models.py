@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ import sympy as sp
 from ..model import Table
 from ..model.builtin import BUILT_IN
 from ..model.file import read_model_file
-from ..runtime.errors import ArgumentError, ModelError, suggestion
+from ..runtime.errors import ArgumentError, DomainError, ModelError, ValidityWarning, suggestion
 from ..symbolic.analysis import Analysis, analyse
 
 Source: TypeAlias = "Model | str | os.PathLike[str]"
@@ -41,9 +42,11 @@ class Model(Table):
     def load(cls, source: Source, /, **values: Any) -> Model:
         """A model file or a built-in model, with any other values for its parameters."""
         if isinstance(source, Model):
-            return source.with_values(**values)
+            return source.with_values(**values)._noting_assumptions() if values else source
         if isinstance(source, str) and source in BUILT_IN:
             built = BUILT_IN[source].build(dict(values))
+            for complaint in built.table.broken_assumptions():
+                raise DomainError(complaint)
             model = cls(**built.table.description())
             model.stem = model.built_in = source
             model.formula_arguments, model.shapes = built.arguments, built.shapes
@@ -63,7 +66,7 @@ class Model(Table):
             ) from None
         model = cls(**{"name": path.stem, **keys})
         model.stem = path.stem
-        return model.with_values(**values)
+        return model.with_values(**values)._noting_assumptions()
 
     def with_values(self, /, **values: Any) -> Model:
         """The same model with other values for some parameters."""
@@ -103,6 +106,12 @@ class Model(Table):
     def variance_infected(self) -> sp.Expr:
         """The variance of the number infected while endemic."""
         return self._analysis().closed_form("variance_infected")
+
+    def _noting_assumptions(self) -> Model:
+        """Formulas need a file's assumptions. The process itself is solved rightly without them."""
+        for complaint in self.broken_assumptions():
+            warnings.warn(complaint, ValidityWarning, stacklevel=3)
+        return self
 
     def _analysis(self) -> Analysis:
         return analyse(self)

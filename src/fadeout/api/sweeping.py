@@ -28,6 +28,7 @@ from .methods import announce
 from .models import Model, Source
 
 MOST_POINTS = 10_000
+_SHAPING_OPTIONS = ("rtol", "budget", "max_memory", "runs", "discard", "burn_in", "censor")
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,11 +146,5 @@ def _identity(model: Model, name: str, method: str, settings: Settings) -> Any:
         "values": {key: value for key, value in values if name not in (key, python_name(key))},
         "shapes": {label: str(shape) for label, shape in model.shapes.items()},
         "method": method,
-        "options": [
-            settings.rtol,
-            settings.runs,
-            settings.discard,
-            settings.burn_in,
-            settings.censor,
-        ],
+        "options": [getattr(settings, option) for option in _SHAPING_OPTIONS],
     }

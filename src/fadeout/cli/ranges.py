@@ -1,6 +1,7 @@
 """The points of NAME=FROM:TO:COUNT."""
 
 import math
+from decimal import Context
 from fractions import Fraction
 
 from ..api.sweeping import MOST_POINTS
@@ -17,15 +18,16 @@ def points_of(name: str, text: str, is_geometric: bool, step: int | None) -> lis
     count = whole("COUNT", number, 1, MOST_POINTS)
     low, high = (read_exact(name, end) for end in ends)
     shares = [Fraction(i, max(1, count - 1)) for i in range(count)]
+    points = [low + (high - low) * share for share in shares]
     if is_geometric:
         start, stop = (math.log(real(name, end, 1e-300, 1e300)) for end in ends)
-        points = [math.exp(start + (stop - start) * share) for share in shares]
-    else:
-        points = [low + (high - low) * share for share in shares]  # type: ignore[misc]
+        points[1:-1] = (Fraction(math.exp(start + (stop - start) * s)) for s in shares[1:-1])
     if step:
         return [Fraction(step * max(1, round(point / step))) for point in points]
-    # Ten digits keep the CSV file's first column plain decimals.
-    return [
-        Fraction(f"{float(point):.10g}") if point not in (low, high) else Fraction(point)
-        for point in points
-    ]
+    points[1:-1] = map(_as_decimal, points[1:-1])
+    return points
+
+
+def _as_decimal(point: Fraction) -> Fraction:
+    """Fifteen digits keep the CSV file's first column plain numbers."""
+    return Fraction(Context(prec=15).divide(point.numerator, point.denominator))

@@ -86,7 +86,7 @@ def custom_module(analysis: Analysis, name: str) -> Module:
     ]
     assumed = [Rule(rule, "as the model assumes") for rule in model.assumptions]
     formulas = [
-        _reproduction(analysis, parameters, assumed),
+        _reproduction(analysis, parameters),
         *_endemic(analysis, parameters, assumed),
     ]
     numerical = numerical_results(analysis)
@@ -119,14 +119,13 @@ def _refusal(message: str, result: sp.Basic) -> Recipe:
     return Recipe(result, {}, [Check(nodes.check("refuse", Text(message)), "none")])
 
 
-def _reproduction(
-    analysis: Analysis, parameters: Sequence[Parameter], assumed: Sequence[Statement]
-) -> Formula:
+def _reproduction(analysis: Analysis, parameters: Sequence[Parameter]) -> Formula:
     if message := undefined_reproduction(analysis):
         return reproduction_formula(parameters, _refusal(message, sp.S.Zero), points=[])
     system, point = analysis.system, analysis.disease_free_point
     healthy = [v for v in system.variables if v not in analysis.model.infected]
-    statements, definitions = list(assumed), {}
+    statements: list[Statement] = []
+    definitions = {}
     if healthy and not analysis.assumed_disease_free:
         call = _stable_point(analysis, "disease_free_state", healthy, analysis.disease_free)
         if healthy[0] in point:

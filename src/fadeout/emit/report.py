@@ -104,6 +104,11 @@ def _notes(analysis: Analysis) -> Iterator[str]:
     if undefined_reproduction(analysis) is None and (assumed := analysis.assumed_disease_free):
         state = ", ".join(f"{c} = {v * analysis.model.size}" for c, v in assumed.items())
         yield f"No equation fixes the disease-free state, so R0 is taken at {state}."
+    if analysis.endemic is not None and any(analysis.model.broken_assumptions()):
+        try:  # the functions stop at the assumption, before they look for the state
+            analysis.closed_form("endemic_point")
+        except FadeoutError as error:
+            yield str(error)
     numerical = numerical_results(analysis)
     for reason in dict.fromkeys(numerical.values()):
         names = ", ".join(name for name, cause in numerical.items() if cause == reason)

@@ -102,7 +102,7 @@ class Table:
             "definitions": {key: str(value) for key, value in self._definitions.items()},
             "transitions": dict(transitions),
         }
-        self._check_values()
+        self._check_size()
         self.reduction: Reduction = reduce_model(self)
         check_rates(self)
 
@@ -157,10 +157,12 @@ class Table:
                     raise ModelError(f"{name}, {role}, clashes with {earlier}. Rename one of them.")
                 roles[python_name(name)] = f"{name}, {role}"
 
-    def _check_values(self) -> None:
+    def _check_size(self) -> None:
         if self.parameters[self.size] <= 0:
             value = shown(read_exact("size", self.parameters[self.size]))
             raise DomainError(f"{self.size} = {value}: this needs {self.size} > 0.")
+
+    def broken_assumptions(self) -> Iterator[str]:
         for rule in self.assumptions:
             difference = (rule.lhs - rule.rhs).xreplace(self.parameters)
             if not (difference.is_real and rule.func(difference, 0)):
@@ -169,9 +171,7 @@ class Table:
                     for s, value in self.parameters.items()
                     if s in rule.free_symbols
                 )
-                raise DomainError(
-                    f"{given}: the model assumes {rule.lhs} {rule.rel_op} {rule.rhs}."
-                )
+                yield f"{given}: the model assumes {rule.lhs} {rule.rel_op} {rule.rhs}."
 
     def _parse(self, text: str) -> Parsed:
         return parse(text, self._look_up, self.parameters, [s.name for s in self.compartments])

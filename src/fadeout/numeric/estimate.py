@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -81,7 +82,7 @@ class Estimate:
         }
 
     def __repr__(self) -> str:
-        rows = self._rows(str)
+        rows = self._rows(in_markdown=False)
         width = max(len(label) for label, _ in rows) + 2
         return "\n".join(
             textwrap.fill(
@@ -91,36 +92,41 @@ class Estimate:
         )
 
     def _repr_markdown_(self) -> str:
-        rows = self._rows(lambda value: f"${latex_number(str(value))}$", markdown_text)
-        rows += [("warning", markdown_text(text)) for text in self.warnings]
+        rows = self._rows(in_markdown=True) + [("warning", markdown_text(w)) for w in self.warnings]
         lines = [f"| {label} | {text} |" for label, text in rows]
         return "\n".join([lines[0], "|:--|:--|", *lines[1:]])
 
-    def _rows(self, typeset: Any, escaped: Any = str) -> list[tuple[str, str]]:
+    def _rows(self, in_markdown: bool) -> list[tuple[str, str]]:
+        def shown(value: Any) -> str:
+            if type(value) is Number:
+                return f"${latex_number(str(value))}$" if in_markdown else str(value)
+            return markdown_text(str(value)) if in_markdown else str(value)
+
+        def time(value: Number) -> str:
+            if (power := self._power_of_ten(value)) is None:
+                return shown(value)
+            return f"$10^{{{latex_number(power)}}}$" if in_markdown else f"10^({power})"
+
         if self.tau is not None:
-            rows = [("tau", typeset(self.tau))]
+            rows = [("tau", time(self.tau))]
         elif self.lower is not None:
-            rows = [("tau", f"at least {typeset(self.lower)} ({self.meaning})")]
+            rows = [("tau", f"at least {time(self.lower)} ({self.meaning})")]
         else:
             rows = [("tau", "known only on the exponential scale")]
         if self.lower is not None and self.upper is not None:
-            rows.append(
-                ("range", f"{typeset(self.lower)} to {typeset(self.upper)} ({self.meaning})")
-            )
-        rows.append(
-            ("method", self.method + escaped(f", because {self.reason}" * bool(self.reason)))
-        )
-        for label, value in {
-            "action": self.action,
-            "prefactor": self.prefactor,
-            **self.details,
-        }.items():
+            rows.append(("range", f"{time(self.lower)} to {time(self.upper)} ({self.meaning})"))
+        rows.append(("method", shown(self.method + f", because {self.reason}" * bool(self.reason))))
+        more = {"action": self.action, "prefactor": self.prefactor, **self.details}
+        for label, value in more.items():
             if value is not None:
-                text = f"{value:,}" if type(value) is int and label != "seed" else str(value)
-                rows.append(
-                    (
-                        label.replace("_", " "),
-                        typeset(value) if type(value) is Number else escaped(text),
-                    )
-                )
+                is_count = type(value) is int and label != "seed"
+                rows.append((label.replace("_", " "), f"{value:,}" if is_count else shown(value)))
         return rows
+
+    def _power_of_ten(self, value: Number) -> str | None:
+        """For an astronomical time of which not even the first digit is known."""
+        if not (self.lower and self.upper) or log(value) < 1000:
+            return None
+        if (spread := log(wide(self.upper) / wide(self.lower))) < math.log(10):
+            return None
+        return str(number(log(value) / math.log(10), 2 + int(math.log10(log(value) / spread + 1))))

@@ -130,11 +130,25 @@ class Process:
     @cached_property
     def typical_state(self) -> Counts:
         """The state at the endemic level, with at least one case; or one case, if there is none."""
-        point = self.equilibria[0].point if self.equilibria else self.size / 2 * ~self.infected
+        point = self.equilibria[0].point if self.equilibria else self.disease_free
+        if point is None:
+            point = self.size / 2 * ~self.infected
         state = np.floor(point + 1e-9).astype(np.int64)
         if not state[self.infected].any():
             state[np.argmax(np.where(self.infected, point, -1))] = 1
         return self._within_capacities(state)
+
+    def require_quasi_stationarity(self) -> None:
+        """For simulation, which cannot find out for itself as the exact solver does."""
+        if not any(
+            r != 0 and change < 0 for r, change in zip(self.rates, self.jumps @ self.infected)
+        ):
+            raise DomainError("At these values the infection can never die out.")
+        if not self.equilibria and self.disease_free is None:
+            raise OutOfReach(
+                "The model has no stable state at these values, so a simulation cannot settle. "
+                "Give a start (--start) for the mean time from one state."
+            )
 
     def _within_capacities(self, state: Counts) -> Counts:
         for weights, limit in self.capacities:
@@ -143,9 +157,10 @@ class Process:
                 state[healthy[0]] = max(0, state[healthy[0]] - (weights @ state - limit))
         return state
 
-    def first_case(self) -> Counts:
-        """The disease-free state, with one case in the first infected compartment."""
-        state = np.zeros(len(self.variables), dtype=np.int64)
+    @cached_property
+    def disease_free(self) -> Floats | None:
+        """The stable state without infection, in counts."""
+        point = np.zeros(len(self.variables))
         if healthy := [
             v for v, is_infected in zip(self.variables, self.infected) if not is_infected
         ]:
@@ -155,9 +170,17 @@ class Process:
             found = stable_equilibria(
                 healthy, self.jumps[:, ~self.infected], self.rates.xreplace(scaled)
             )
-            if not found and len(healthy) > 1:
-                raise DomainError("The model has no stable disease-free state. Give a start.")
-            state[~self.infected] = np.rint(self.size * (found[0].point if found else 1))
+            if not found:
+                return None
+            point[~self.infected] = self.size * found[0].point
+        return point
+
+    def first_case(self) -> Counts:
+        """The disease-free state, with one case in the first infected compartment."""
+        if self.disease_free is None and np.sum(~self.infected) > 1:
+            raise DomainError("The model has no stable disease-free state. Give a start.")
+        point = self.size * ~self.infected if self.disease_free is None else self.disease_free
+        state = np.rint(point).astype(np.int64)
         state[self.variables.index(self.model.infected[0])] = 1
         return self._within_capacities(state)
 

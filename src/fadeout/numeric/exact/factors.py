@@ -1,7 +1,7 @@
 """Block LU without pivoting, of a matrix with a positive diagonal and no other positive entry.
 
 Only the diagonal is ever subtracted from, and a solve only adds, so each entry of a solution is
-accurate however small it is. SciPy's SuperLU does the same several times more slowly.
+accurate however small it is. SciPy's SuperLU does the same, but two to four times more slowly.
 """
 
 from __future__ import annotations

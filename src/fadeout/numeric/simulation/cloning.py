@@ -29,6 +29,7 @@ _SAMPLES = 200_000
 class _Islands:
     def __init__(self, simulator: Simulator, rtol: float) -> None:
         self.simulator, process = simulator, simulator.process
+        process.require_quasi_stationarity()
         self.lifetime = _pilot(simulator)
         relaxation = process.equilibria[0].relaxation_time if process.equilibria else math.inf
         self.burn_in = min(_RELAXATIONS * relaxation, _LIFETIMES * self.lifetime)

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...runtime.errors import DomainError
 from ..estimate import Estimate, OutOfReach
 from ..process import Counts, Floats
 from .inference import (
@@ -28,6 +29,7 @@ def time_after_burn_in(simulator: Simulator) -> Estimate:
     Runs are censored at `censor`, or when the budget ends.
     """
     settings = simulator.settings
+    simulator.process.require_quasi_stationarity()
     wanted = extinctions_for(settings.rtol)
     times, is_extinct = np.empty(0), np.empty(0, dtype=bool)
     count = settings.runs or _FIRST_RUNS
@@ -54,15 +56,15 @@ def time_after_burn_in(simulator: Simulator) -> Estimate:
 def time_from_state(simulator: Simulator, start: Counts) -> Estimate:
     """A plain mean, since these times need not be exponential."""
     settings, times = simulator.settings, np.empty(0)
+    if settings.runs == 1:
+        raise DomainError("runs = 1: an interval needs at least 2.")
     count = settings.runs or _FIRST_RUNS
     while count > 0 and simulator.events_left:
         more, is_extinct = _lifetimes(simulator, count, start, False, len(times))
         if not is_extinct.all() and len(times):
             break  # the earlier runs are complete, and these would shorten the mean
         times = np.append(times, more)
-        error = (
-            NORMAL_QUANTILE * times.std(ddof=1) / math.sqrt(len(times)) if count > 1 else math.inf
-        )
+        error = NORMAL_QUANTILE * times.std(ddof=1) / math.sqrt(len(times))
         if not is_extinct.all():
             return as_estimate(
                 simulator, None, max(0, times.mean() - error), None, is_extinct.sum()

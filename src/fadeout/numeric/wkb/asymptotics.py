@@ -23,6 +23,7 @@ from .path import ExtinctionPath, find_path
 ROUGH_CORRECTION = 4
 _SMALL_EXPONENT = 5
 _FEWEST_SECONDS = 10
+_LARGEST_SIZE = 10**300
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,10 @@ def from_constants(
     warnings: list[str],
 ) -> Estimate:
     """`correction` is log(true/asymptotic), where exact solves have measured it."""
+    if size > _LARGEST_SIZE:
+        raise OutOfReach(
+            f"The size is above {_LARGEST_SIZE:.0e}. ln tau is about {action} times it."
+        )
     exponent = wide(action) * size
     time = wide(prefactor) * exp(exponent) / wide(size).sqrt()
     unknown = min(30.0, as_float(ROUGH_CORRECTION / exponent))

@@ -23,6 +23,7 @@ from .hamiltonian import Hamiltonian
 
 # A drop is the logarithm of the endemic level over the level that a path reaches.
 _FIRST_DROP, _LEAST_DROP, _SHORTEST_STEP = 0.02, 11.5, 1e-4
+_SETTLED = 1e-5  # the share of the action that a further drop of 1 may still change
 # Tolerances of the collocation, and shares of the action that are left to the Gaussian form.
 _ROUGH, _ROUGH_START = 3e-4, 1e-3
 _REFINEMENTS = ((2e-5, 1e-5), (1e-6, 1e-8), (1e-7, 1e-8))
@@ -133,7 +134,7 @@ class _Problem:
 
         # Lost steps are cheap only if the mesh cannot grow far.
         most = min(
-            _MOST_UNKNOWNS // len(guess), len(mesh) * (4 if tolerance == _ROUGH else 30) + 300
+            _MOST_UNKNOWNS // len(guess), len(mesh) * (5 if tolerance == _ROUGH else 100) // 4 + 400
         )
         with np.errstate(all="ignore"):
             found = solve_bvp(slopes, ends, mesh, guess, [tilt, 0], tol=tolerance, max_nodes=most)
@@ -189,12 +190,16 @@ def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
     before: _Stage | None = None
     while True:
         if following := _next_stage(problem, before, last, step):
-            before, last, step = last, following, min(1.5 * step, 1.4)
+            # A step that needed a finer mesh was near to being lost.
+            growth = (
+                1.5 if following.solution.niter == 1 or len(following.solution.x) < 500 else 0.9
+            )
+            before, last, step = last, following, min(growth * step, 1.4)
             reached, rest = problem.actions(last.solution)
             # Beyond this level, the tilt is taken as constant. This is the effect of its slope.
             change = rest * abs(1 - before.tilt / last.tilt) / (last.drop - before.drop)
             steepest = max(steepest, last.tilt)
-            if last.drop > _LEAST_DROP and change < reached * (1e-8 if last.drop < 13 else 1e-5):
+            if last.drop > _LEAST_DROP and change < reached * _SETTLED:
                 return _refined(problem, last, 2 * change)
         elif (step := step / 2.5) < _SHORTEST_STEP and last.tilt < steepest / 50:
             return _refined(problem, last, None)
