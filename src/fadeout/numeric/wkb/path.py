@@ -190,10 +190,8 @@ def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
     before: _Stage | None = None
     while True:
         if following := _next_stage(problem, before, last, step):
-            # A step that needed a finer mesh was near to being lost.
-            growth = (
-                1.5 if following.solution.niter == 1 or len(following.solution.x) < 500 else 0.9
-            )
+            # A step that needed a finer mesh is long enough: a lost one is costly on a large mesh.
+            growth = 1.5 if following.solution.niter == 1 or len(following.solution.x) < 500 else 1
             before, last, step = last, following, min(growth * step, 1.4)
             reached, rest = problem.actions(last.solution)
             # Beyond this level, the tilt is taken as constant. This is the effect of its slope.
