@@ -14,7 +14,7 @@ from fadeout.numeric.exact.chain import enumerate_chain
 from fadeout.numeric.exact.truncation import boxes
 from fadeout.numeric.process import Process
 
-from .measuring import Row, Section, best_seconds, duration, race
+from .measuring import Row, Section, best_in_turns, duration, race
 
 TWO_GROUPS = {"beta": 2.5, "f": [0.5, 0.5], "susceptibility": ["5/3", "1/3"]}
 _IN_A_NEW_PROCESS = """
@@ -39,14 +39,17 @@ def by_eigs(model: fadeout.Model) -> float:
 def measure() -> Section:
     model = fadeout.Model.load("sis_groups", N=1000, **TWO_GROUPS)
     times: dict[str, object] = {}
-    ours = best_seconds(lambda: times.update(ours=fadeout.tau(model, method="exact").tau))
-    peer = best_seconds(lambda: times.update(peer=by_eigs(model)), repeat=3)
+    ours, peer = best_in_turns(
+        lambda: times.update(ours=fadeout.tau(model, method="exact").tau),
+        lambda: times.update(peer=by_eigs(model)),
+        repeat=7,
+    )
     theorem = mpmath.nstr(sis_groups.tau(N=1000, **TWO_GROUPS), 3)
     three = {"N": 138, "f": "1/3,1/3,1/3", "susceptibility": [0.5, 1, 1.5]}
     return Section(
         "The exact solver",
         "Both sides start from the model and list the states with the same code; `eigs` uses "
-        "shift and invert at 0. The first row is the best of 5 and of 3 runs. The last five are "
+        "shift and invert at 0. The first row is the best of 7 runs, in turns. The last five are "
         "single runs in a new process, with its peak memory.",
         [
             race("two groups, 251,000 states", ours, "`eigs`", peer, 5),

@@ -28,6 +28,12 @@ def best_seconds(work: Callable[[], object], repeat: int = 5, number: int = 1) -
     return min(timeit.repeat(work, repeat=repeat, number=number)) / number
 
 
+def best_in_turns(*works: Callable[[], object], repeat: int = 5) -> list[float]:
+    """Rivals take turns, so that a slow spell of the machine falls on all of them."""
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeat)]
+    return [min(seconds) for seconds in zip(*rounds)]
+
+
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     start = time.perf_counter()
     result = work()

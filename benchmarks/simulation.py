@@ -15,7 +15,7 @@ from fadeout.numeric.settings import read_settings
 from fadeout.numeric.simulation.runs import LANES, Leg, perform
 from fadeout.numeric.simulation.simulator import simulator_for
 
-from .measuring import Row, Section, best_seconds, duration
+from .measuring import Row, Section, best_in_turns, best_seconds, duration
 
 R0, ALPHA, EPS = 10, 500, 0.01
 _EVENTS = 2 * 10**7
@@ -113,7 +113,7 @@ def _cores() -> Row:
         options = {"method": "simulate", "seed": 1, "rtol": 0.04, "workers": workers}
         return fadeout.tau("sir", n=50_000, R0=R0, alpha=ALPHA, **options)
 
-    one, two = (best_seconds(lambda w=workers: estimate(w), repeat=3) for workers in (1, 2))
+    one, two = best_in_turns(lambda: estimate(1), lambda: estimate(2))
     task = "a whole estimate at n = 50,000, on two cores"
     return Row(
         task,

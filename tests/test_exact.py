@@ -16,6 +16,7 @@ from support import EXAMPLES, assert_digits, reference, run, run_json
 import fadeout
 from fadeout import DomainError, Model
 from fadeout.generated import sis_groups
+from fadeout.numeric.exact import eigen, fronts, solve
 
 
 def exact(model, **values):
@@ -215,3 +216,34 @@ def test_a_long_solve_shows_progress_and_ends_cleanly_on_ctrl_c():
     assert (process.returncode, output) == (130, b"")
     assert errors.endswith(b"Interrupted.\n")
     assert b"Traceback" not in errors
+
+
+@pytest.mark.parametrize(("N", "beta"), [(200, 2.5), (60, 9), (300, 40)])
+def test_a_vast_time_needs_no_iteration(monkeypatch, N, beta):
+    values = {"N": N, "beta": beta, "f": [0.5, 0.5], "susceptibility": ["5/3", "1/3"]}
+    with monkeypatch.context() as patch:
+        patch.setattr(eigen, "_VAST", 10**5000)
+        iterated = fadeout.qsd("sis_groups", **values)
+    monkeypatch.delattr(eigen.Anchored, "occupation")
+    direct = fadeout.qsd("sis_groups", **values)
+    assert direct.time.lower <= iterated.time.tau <= direct.time.upper
+    np.testing.assert_allclose(direct.log_probability, iterated.log_probability, 0, 1e-10)
+
+
+def test_the_bound_without_iteration_holds_for_short_times_too(monkeypatch):
+    values = {"N": 60, "beta": 2.5, "f": [0.5, 0.5], "susceptibility": ["5/3", "1/3"]}
+    true = exact("sis_groups", **values).tau
+    monkeypatch.setattr(eigen, "_VAST", 0)
+    monkeypatch.setattr(eigen, "_ACCURATE", 1)
+    monkeypatch.setattr(solve, "_USELESS", 1)
+    with pytest.warns(fadeout.ValidityWarning, match="Rounding"):
+        rough = exact("sis_groups", **values)
+    assert rough.lower < true < rough.upper
+    assert abs(rough.tau / true - 1) > 1e-9
+
+
+@pytest.mark.parametrize("largest", [50, 2**62])
+def test_distinct_keys_of_any_size(largest):
+    keys = np.random.default_rng(1).integers(largest, size=40).repeat(2)
+    for ours, theirs in zip(fronts._distinct(keys), np.unique(keys, return_inverse=True)):
+        np.testing.assert_array_equal(ours, theirs)

@@ -13,7 +13,7 @@ import scipy.sparse as sparse
 
 from ...runtime.errors import PrecisionError
 from ...runtime.interval import Interval
-from ..estimate import wide
+from ..estimate import as_float, wide
 from ..process import Counts, Floats
 from .chain import Chain
 from .factors import Factors
@@ -69,6 +69,15 @@ class Anchored:
 
     def time_from_anchor(self) -> Interval:
         return self.excursion.total() / self._escape
+
+    def excursion_error(self) -> float:
+        """How far `excursion` and `time_from_anchor` can be from the eigenvector and eigenvalue.
+
+        One more iteration would move each quotient by less than an excursion's length. When tau
+        is vastly longer than that, the iteration is not needed. The shift must be 0.
+        """
+        error = self.error()
+        return error + as_float(self._factors.longest_stay(error) / self.time_from_anchor())
 
     def occupation(self, start: Scaled) -> Scaled:
         units = int(start.exponent[self._anchor])

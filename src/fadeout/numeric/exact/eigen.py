@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from .coarse import rough_scale
 from .scaled import Scaled
 
 _TOLERANCE = 1e-13
+_ACCURATE = 1e-10
+_VAST = 1e18  # tau, in the longest mean waits for one event
 _MOST_ITERATIONS = 3000
 _ITERATIONS_PER_SHIFT = 5  # a factorisation costs about as much as ten
 _WELL_VISITED = 4  # bits below the mode, at most, for an anchor
@@ -41,7 +43,9 @@ def quasi_stationary(process: Process, chain: Chain) -> Solution:
         weights = solver.occupation(_one_state(chain, anchor))
     else:
         solver = Anchored(chain, anchor, rough_scale(process, chain))
-        weights = solver.excursion
+        weights, time = solver.excursion, solver.time_from_anchor()
+        if time * chain.leaving().min() > _VAST and (error := solver.excursion_error()) < _ACCURATE:
+            return replace(_within(time, error), weights=weights)
     gaps: list[float] = []
     for _ in range(_MOST_ITERATIONS):
         previous, weights = weights, solver.occupation(weights)
@@ -60,7 +64,7 @@ def quasi_stationary(process: Process, chain: Chain) -> Solution:
         if is_settled:
             error = solver.error()
             is_misplaced = weights.exponent[mode] - weights.exponent[anchor] > _WELL_VISITED
-            if error < 1e-10 or not is_misplaced or isinstance(solver, BirthDeath):
+            if error < _ACCURATE or not is_misplaced or isinstance(solver, BirthDeath):
                 return Solution(lower * (1 - wide(error)), time, upper * (1 + wide(error)), weights)
         if (is_settled or is_slow) and isinstance(solver, Anchored):
             anchor, gaps = mode, []

@@ -54,6 +54,13 @@ class Factors:
         """A bound on each entry's error, since the inverse has no negative entry."""
         return self.solve(self._slack(right, solution))
 
+    def longest_stay(self, relative_error: float) -> float:
+        """A bound on solve(x)/x, for a solution x with this bound from `error`.
+
+        That bound came from a solve too, whose right side was at least x times a known factor.
+        """
+        return relative_error / (_ROUNDING * self._diagonal.min())
+
     def _slack(self, right: Floats, solution: Floats) -> Floats:
         """Each equation's residual, with the rounding of the rates and of the residual itself."""
         with np.errstate(all="ignore"):

@@ -44,54 +44,79 @@ def layout(rows: Counts, columns: Counts, dissection: Dissection) -> list[Level]
     size = len(sides)
     tops = _level_heights(dissection)
     level_of = np.searchsorted(tops, height).astype(np.int8)
-    entry_level = np.minimum(level_of[rows], level_of[columns])
+    # An entry goes into the front of its earlier end, where that end is a pivot.
+    row_level, column_level = level_of.take(rows), level_of.take(columns)
+    entry_level, row_is_earlier = np.minimum(row_level, column_level), row_level <= column_level
     levels: list[Level] = []
     children: list[tuple[Batch, Counts]] = []  # the last level's batches, with their regions
     for number, top in enumerate(tops):
         own = np.flatnonzero(level_of == number)
-        entries = np.flatnonzero(entry_level == number)
-        ends = rows[entries], columns[entries]
+        by_row = np.flatnonzero((entry_level == number) & row_is_earlier)
+        by_column = np.flatnonzero((entry_level == number) & ~row_is_earlier)
+        earlier = np.concatenate([rows[by_row], columns[by_column]], dtype=np.int64)
+        later = np.concatenate([columns[by_row], rows[by_column]], dtype=np.int64)
         step = top - tops[number - 1] if number else 0
-        regions = np.unique(np.concatenate([sides[own] >> top, *(r >> step for _, r in children)]))
+        regions, found = _distinct(
+            np.concatenate([sides[own] >> top, *(region >> step for _, region in children)])
+        )
         front_of = np.full(size + 1, -1)
-        front_of[own] = np.searchsorted(regions, sides[own] >> top)
+        front_of[own] = found[: len(own)]
 
-        # Each use of a state in a front: an entry's two ends, and each child's border.
-        holder = np.maximum(front_of[ends[0]], front_of[ends[1]])
-        uses = [(holder, ends[0]), (holder, ends[1])]
+        # The other uses of a state in a front: an entry's later end, and each child's border.
+        uses = [(front_of[earlier], later)]
         for batch, region in children:
             parents = np.searchsorted(regions, region >> step)
             uses.append((np.repeat(parents, batch.border.shape[1]), batch.border.ravel()))
         fronts, states = map(np.concatenate, zip(*uses))
-        is_border = (front_of[states] < 0) & (states < size)
-        keys, which = np.unique(fronts[is_border] * size + states[is_border], return_inverse=True)
+        outer = np.flatnonzero(np.append(level_of > number, False)[states])
+        keys, which = _distinct((fronts * size + states)[outer])
         own = own[np.argsort(front_of[own], kind="stable")]
         pivots = _Lists(front_of[own], own, len(regions))
-        border = _Lists(keys // size, keys % size, len(regions))
+        holders = keys // size
+        border = _Lists(holders, keys - holders * size, len(regions))
 
         starts, widths, pivot_widths = (np.zeros(len(regions), dtype=np.int64) for _ in range(3))
         batches, length = [], 0
         for members in _alike(pivots.lengths, border.lengths):
             batch = Batch(length, pivots.padded(members, size), border.padded(members, size))
             pivot_widths[members] = batch.pivots.shape[1]
-            widths[members] = width = batch.pivots.shape[1] + batch.border.shape[1]
-            starts[members] = length + width**2 * np.arange(len(members))
-            length += width**2 * len(members)
+            widths[members] = side = batch.pivots.shape[1] + batch.border.shape[1]
+            starts[members] = length + side**2 * np.arange(len(members))
+            length += side**2 * len(members)
             batches.append((batch, regions[members]))
 
         rank = np.zeros(size + 1, dtype=np.int64)
         rank[own] = pivots.ranks
         column = rank[states]
-        column[is_border] = border.ranks[which] + pivot_widths[fronts[is_border]]
-        row = starts[fronts] + column * widths[fronts]
+        column[outer] = (border.ranks + pivot_widths[holders])[which]
+        start, width = starts[fronts], widths[fronts]
+        row = start + column * width
         bounds = np.cumsum([len(used) for _, used in uses])
-        for (batch, _), low, high in zip(children, bounds[1:], bounds[2:]):
-            batch.parent_rows = row[low:high].reshape(batch.border.shape)
-            batch.parent_columns = column[low:high].reshape(batch.border.shape)
-        places = row[: bounds[0]] + column[bounds[0] : bounds[1]]
+        for (batch, _), low, high in zip(children, bounds, bounds[1:]):
+            batch.parent_rows = row[low:high].reshape(batch.border.shape).copy()
+            batch.parent_columns = column[low:high].reshape(batch.border.shape).copy()
+        pivot, cut, end = rank[earlier], len(by_row), len(earlier)
+        places = np.append(
+            start[:cut] + pivot[:cut] * width[:cut] + column[:cut], row[cut:end] + pivot[cut:]
+        )
+        entries = np.append(by_row, by_column)
         levels.append(Level([batch for batch, _ in batches], length, entries, places))
         children = batches
     return levels
+
+
+def _distinct(keys: Counts) -> tuple[Counts, Counts]:
+    """The sorted distinct keys, and each key's place among them."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        return np.unique(keys, return_inverse=True)
+    # Sorting keys with their positions in the low bits is three times as fast as argsort.
+    packed = np.sort(keys << bits | np.arange(len(keys)))
+    ordered, is_new = packed >> bits, np.ones(len(keys), dtype=bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    places = np.empty_like(keys)
+    places[packed & (1 << bits) - 1] = np.cumsum(is_new) - 1
+    return ordered[is_new], places
 
 
 class _Lists:
