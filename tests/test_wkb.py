@@ -7,6 +7,7 @@ from support import EXAMPLES, reference, run, run_json
 import fadeout
 from fadeout import DomainError, Model, ValidityWarning
 from fadeout.generated import sis_groups
+from fadeout.numeric.wkb import asymptotics
 
 
 def wkb(model, **values):
@@ -39,6 +40,35 @@ def test_a_path_that_spirals(tmp_path):
     error = float(found["extrapolated_prefactor_error"])
     assert error > abs(float(found["extrapolated_prefactor"]) - float(found["prefactor"])) > 1e-3
     assert (tmp_path / "path.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("values", "action"),
+    [
+        ({"R0": 10, "alpha": 500}, 5.353626e-5),  # a second stationary path has 5.5575e-5
+        ({"R0": 10, "alpha": 1000}, 1.429111e-5),
+        ({"R0": 14, "alpha": 3500, "mu": "1/70"}, 1.749480e-6),
+    ],
+)
+def test_long_spirals_against_the_least_action_of_rays_shot_in_every_phase(values, action):
+    found = wkb("sir", n=10**12, **values, budget=200)
+    assert found.action == pytest.approx(action, rel=2e-5)
+    assert "phase_factor" not in found.details
+
+
+def test_the_range_for_a_long_spiral_holds_the_simulated_time():
+    values = {"R0": 10, "alpha": 1000, "n": 450_000}
+    found = wkb("sir", **values, budget=200)
+    simulated = fadeout.tau("sir", **values, method="simulate", seed=1, rtol=0.15)
+    assert found.tau / simulated.tau == pytest.approx(1, abs=0.5)
+    assert found.lower < simulated.lower < simulated.upper < found.upper
+    assert found.tau / found.details["phase_factor"] < simulated.lower / 2
+
+
+def test_a_path_that_is_not_shown_to_be_a_minimum_is_flagged(monkeypatch):
+    monkeypatch.setattr(asymptotics, "fluctuations", lambda hamiltonian, path: None)
+    with pytest.warns(ValidityWarning, match="A may be too high"):
+        wkb("sis", R0="2.0123", N=1000)
 
 
 @pytest.mark.parametrize(("k", "beta"), [(2, 1.001), (2, 100), (5, 2), (10, 2)])

@@ -70,21 +70,23 @@ def is_worth_simulating(model: Model, settings: Settings) -> bool:
     if process.endemic is None or process.standard_deviations**2 / 2 < _SURELY_SHORT:
         return True
     try:
-        action, log_prefactor = _constants(model, settings)
+        action, log_prefactor, phases = _constants(model, settings, process.size)
     except (OutOfReach, ModelError):
         return True
     exponent = action * process.size
-    log_time = exponent + log_prefactor - math.log(process.size) / 2
+    log_time = exponent + log_prefactor + phases - math.log(process.size) / 2
     event_rate = process.rates_at(process.typical_state[None]).sum()
     log_affordable = math.log(settings.budget * events_per_second(process) / event_rate / 2)
     extinctions = math.exp(min(50, log_affordable - log_time))
-    precision = max(settings.rtol, ROUGH_CORRECTION / exponent)
+    precision = max(settings.rtol, ROUGH_CORRECTION / exponent + phases / 2)
     return extinctions > max(_FEWEST_WORTH_SIMULATING, (NORMAL_QUANTILE / precision) ** 2)
 
 
-def _constants(model: Model, settings: Settings) -> tuple[float, float]:
+def _constants(model: Model, settings: Settings, size: float) -> tuple[float, float, float]:
+    """A, log C, and the logarithm of a spiral's phase factor."""
     if model.shapes:
         theorem = by_wkb(model, settings)
-        return math.exp(log(theorem.action)), log(theorem.prefactor)
+        return math.exp(log(theorem.action)), log(theorem.prefactor), 0.0
     found = asymptotics(model, settings.budget)
-    return found.path.action, found.log_prefactor[0] if found.log_prefactor else 0.0
+    log_prefactor = found.fluctuations.log_prefactor if found.fluctuations else 0.0
+    return found.path.action, log_prefactor, found.log_phase_factor(size)

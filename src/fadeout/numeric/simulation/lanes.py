@@ -13,7 +13,7 @@ from .runs import LANES, RUNNING
 PAUSED = -1  # at the end of the leg, or an empty lane
 
 
-@njit(cache=True)
+@njit
 def exchange(
     lanes: Any,
     words: Any,

@@ -15,21 +15,28 @@ from ..estimate import Estimate, OutOfReach, as_float, exp, number, wide
 from ..exact import Limits
 from ..progress import showing_stages
 from .extrapolation import Ladder, climb
-from .fluctuations import log_prefactor
+from .fluctuations import Fluctuations, fluctuations
 from .hamiltonian import Hamiltonian
-from .path import ExtinctionPath, find_path
+from .path import CAREFUL, ROUGH, ExtinctionPath, find_path
+from .spiral import log_phase_factor
 
 # Where no exact solve measures it, the next order is taken to be this over N*A.
 ROUGH_CORRECTION = 4
 _SMALL_EXPONENT = 5
 _FEWEST_SECONDS = 10
 _LARGEST_SIZE = 10**300
+_UNCONFIRMED = (
+    "The fluctuations do not confirm that this path is the likeliest, so A may be too high."
+)
 
 
 @dataclass(frozen=True)
 class Asymptotics:
     path: ExtinctionPath
-    log_prefactor: tuple[float, float] | None  # with its error
+    fluctuations: Fluctuations | None
+
+    def log_phase_factor(self, size: float) -> float:
+        return log_phase_factor(self.fluctuations.ripple, size) if self.fluctuations else 0.0
 
 
 def asymptotics(model: Table, seconds: float) -> Asymptotics:
@@ -46,14 +53,15 @@ def wkb_time(model: Table, limits: Limits) -> Estimate:
         asymptotics(model, limits.seconds),
         read_exact("size", model.parameters[model.size]),
     )
-    path, prefactor = found.path, found.log_prefactor
+    path, float_size = found.path, min(1e300, as_float(size))
+    prefactor = found.fluctuations[:2] if found.fluctuations else None
     ladder = (
         None
         if path.ends_at_saddle
         else _ladder(_without_size(model), path.action, limits.gigabytes)
     )
     details = {"action_error": number(path.action_error, 1), "residual": number(path.residual, 1)}
-    warnings = []
+    warnings = [_UNCONFIRMED] * (not found.fluctuations and not path.ends_at_saddle)
     if ladder:
         fitted, error = ladder.log_prefactor()
         error += path.action_error * ladder.sizes[-1] * 20  # the fit magnifies an error in A
@@ -75,16 +83,19 @@ def wkb_time(model: Table, limits: Limits) -> Estimate:
             f"There is no prefactor here, so tau is known only on the exponential scale: "
             f"ln tau is about N*A = {number(wide(path.action) * size, 4)}."
         )
-        return Estimate("wkb", None, action=action, details=details, warnings=(message,))
+        return Estimate("wkb", None, action=action, details=details, warnings=(*warnings, message))
     details["prefactor_error"] = number(math.exp(prefactor[0]) * math.expm1(prefactor[1]), 1)
+    if phases := found.log_phase_factor(float_size):
+        details["phase_factor"] = number(math.exp(phases), 2)
     return from_constants(
         size,
         action,
         _shown(math.exp(prefactor[0]), prefactor[1]),
-        wide(path.action_error) * size + prefactor[1],
-        ladder.correction(min(1e300, as_float(size)), prefactor[0]) if ladder else None,
+        wide(path.action_error) * size + prefactor[1] + phases / 2,
+        ladder.correction(float_size, prefactor[0]) if ladder and not phases else None,
         details,
         warnings,
+        phases,
     )
 
 
@@ -96,6 +107,7 @@ def from_constants(
     correction: float | None,
     details: dict[str, Number],
     warnings: list[str],
+    log_factor: float = 0.0,
 ) -> Estimate:
     """`correction` is log(true/asymptotic), where exact solves have measured it."""
     if size > _LARGEST_SIZE:
@@ -103,7 +115,7 @@ def from_constants(
             f"The size is above {_LARGEST_SIZE:.0e}. ln tau is about {action} times it."
         )
     exponent = wide(action) * size
-    time = wide(prefactor) * exp(exponent) / wide(size).sqrt()
+    time = wide(prefactor) * exp(exponent + log_factor) / wide(size).sqrt()
     unknown = min(30.0, as_float(ROUGH_CORRECTION / exponent))
     below = above = unknown
     if correction is not None:  # room for twice the correction, and for half of it the other way
@@ -147,12 +159,26 @@ def _asymptotics(description: str, seconds: float) -> Asymptotics | str:
     late = f"The extinction path did not converge within {seconds:g} s. Raise the budget."
     try:
         with showing_stages(seconds, late):
-            hamiltonian = Hamiltonian(Table(**json.loads(description)))
-            path = find_path(hamiltonian)
-        with showing_stages():
-            return Asymptotics(path, log_prefactor(hamiltonian, path))
+            return _likeliest(Hamiltonian(Table(**json.loads(description))))
     except OutOfReach as error:
         return str(error)
+
+
+def _likeliest(hamiltonian: Hamiltonian) -> Asymptotics:
+    """A rough search can lose the path, or slip to a stationary path that is not a minimum."""
+    paths = []
+    for accuracy in (ROUGH, CAREFUL):
+        try:
+            paths.append(path := find_path(hamiltonian, accuracy))
+        except OutOfReach:
+            if accuracy == CAREFUL and not paths:
+                raise
+            continue
+        if path.ends_at_saddle:
+            return Asymptotics(path, None)
+        if found := fluctuations(hamiltonian, path):
+            return Asymptotics(path, found)
+    return Asymptotics(min(paths, key=lambda path: path.action), None)
 
 
 @functools.lru_cache(maxsize=16)

@@ -13,6 +13,7 @@ point, and W'' and b backwards from extinction, by one Riccati equation.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import simpson, solve_ivp
@@ -22,14 +23,19 @@ from ..process import Floats
 from ..progress import report_stage
 from .hamiltonian import Hamiltonian
 from .path import ExtinctionPath
+from .spiral import middle_turn
 
 _CUTS = (0.7, 0.5, 0.2)  # shares of the endemic level, on the last way down
 
 
-def log_prefactor(hamiltonian: Hamiltonian, path: ExtinctionPath) -> tuple[float, float] | None:
-    """log C, and its error from how far the cuts disagree; None if they do not give one."""
-    if path.ends_at_saddle:
-        return None
+class Fluctuations(NamedTuple):
+    log_prefactor: float
+    error: float  # from how far the cuts disagree
+    ripple: float | None  # see spiral.py
+
+
+def fluctuations(hamiltonian: Hamiltonian, path: ExtinctionPath) -> Fluctuations | None:
+    """None unless they show that the path is the likeliest one nearby."""
     covariance = hamiltonian.endemic.covariance
     # In these coordinates the covariance is the identity, so one tolerance suits every entry.
     root = np.linalg.cholesky(covariance)
@@ -59,25 +65,31 @@ def log_prefactor(hamiltonian: Hamiltonian, path: ExtinctionPath) -> tuple[float
 
     cases = path.fractions[hamiltonian.infected].sum(axis=0)
     cuts = path.time[np.unique([np.flatnonzero(cases > share * cases[0])[-1] for share in _CUTS])]
+    if turn := middle_turn(hamiltonian, path):
+        cuts = np.union1d(cuts, turn.time)
     with np.errstate(all="ignore"):
         forwards = carried(path.time[0], np.eye(size), cuts, True)
         backwards = carried(path.time[-1], np.zeros((size, size)), cuts[::-1], False)[::-1]
     if not np.isfinite([forwards, backwards]).all():
         return None
-    logs = []
+    logs, ripple = [], None
     for time, forward, backward in zip(cuts, forwards, backwards):
         velocity = unroot @ hamiltonian.flow(*path._at(time))[0]
         across = null_space(velocity.T)
-        curvatures = np.linalg.eigvalsh(
-            across.T @ (forward - backward)[1:].reshape(size, size) @ across
-        )
-        if not np.all(curvatures > 0):  # then the path is not the likeliest one nearby
+        hessian = (forward - backward)[1:].reshape(size, size)
+        curvatures = np.linalg.eigvalsh(across.T @ hessian @ across)
+        if not np.all(curvatures > 0):
             return None
+        if turn and time == turn.time:
+            pitch = unroot @ turn.pitch
+            ripple = float(pitch @ hessian @ pitch / (2 * math.pi) ** 2)
         amplitude = forward[0] + backward[0] + math.log(np.linalg.norm(velocity))
         logs.append((math.log(2 * math.pi) + np.log(curvatures).sum()) / 2 - amplitude)
     next_order = hamiltonian.correction(path.fractions, path.momenta)
     # What the path's first instant leaves out is of the order of its distance from the point.
     start_error = 2 * np.abs(path.fractions[:, 0] / hamiltonian.endemic.point - 1).max()
-    return float(np.mean(logs) - simpson(next_order, x=path.time)), float(
-        np.ptp(logs) + start_error + 3 * cases[-1] / cases[0]
+    return Fluctuations(
+        float(np.mean(logs) - simpson(next_order, x=path.time)),
+        float(np.ptp(logs) + start_error + 3 * cases[-1] / cases[0]),
+        ripple,
     )

@@ -24,9 +24,16 @@ from .hamiltonian import Hamiltonian
 # A drop is the logarithm of the endemic level over the level that a path reaches.
 _FIRST_DROP, _LEAST_DROP, _SHORTEST_STEP = 0.02, 11.5, 1e-4
 _SETTLED = 1e-5  # the share of the action that a further drop of 1 may still change
-# Tolerances of the collocation, and shares of the action that are left to the Gaussian form.
-_ROUGH, _ROUGH_START = 3e-4, 1e-3
-_REFINEMENTS = ((2e-5, 1e-5), (1e-6, 1e-8), (1e-7, 1e-8))
+
+
+class Accuracy(NamedTuple):
+    tolerance: float  # of the collocation
+    left_out: float  # the share of the action that is left to the Gaussian form
+
+
+# A long spiral is barely held in its phase, so the errors of a rough solution can dislodge it.
+ROUGH, CAREFUL = Accuracy(3e-4, 1e-3), Accuracy(2e-5, 1e-4)
+_REFINEMENTS = (Accuracy(2e-5, 1e-5), Accuracy(1e-6, 1e-8), Accuracy(1e-7, 1e-8))
 _MOST_UNKNOWNS = 400_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -76,7 +83,8 @@ class ExtinctionPath:
 class _Problem:
     """The unknowns are scaled logarithms of the fractions, then scaled momenta; time ends at 0."""
 
-    def __init__(self, hamiltonian: Hamiltonian) -> None:
+    def __init__(self, hamiltonian: Hamiltonian, accuracy: Accuracy) -> None:
+        self.accuracy = accuracy
         self.hamiltonian, endemic, infected = hamiltonian, hamiltonian.endemic, hamiltonian.infected
         self.centre, self.covariance = endemic.point[:, None], endemic.covariance
         self.precision = np.linalg.inv(self.covariance)
@@ -133,9 +141,8 @@ class _Problem:
             return np.concatenate([on_manifold / scale, free_end / scale, [at_level, energy]])
 
         # Lost steps are cheap only if the mesh cannot grow far.
-        most = min(
-            _MOST_UNKNOWNS // len(guess), len(mesh) * (5 if tolerance == _ROUGH else 100) // 4 + 400
-        )
+        growth = 1.25 if tolerance == self.accuracy.tolerance else 25
+        most = min(_MOST_UNKNOWNS // len(guess), int(growth * len(mesh)) + 400)
         with np.errstate(all="ignore"):
             found = solve_bvp(slopes, ends, mesh, guess, [tilt, 0], tol=tolerance, max_nodes=most)
         return found if found.success and found.p[0] > 0 else None
@@ -159,7 +166,9 @@ class _Problem:
     def regridded(self, solution: Any, most_left_out: float, thins: bool) -> tuple[Floats, Floats]:
         """The solution on a mesh that starts near enough to the endemic point."""
         residuals = solution.rms_residuals
-        is_idle = thins & (np.maximum(residuals[:-1], residuals[1:]) < _ROUGH / 100)
+        is_idle = thins & (
+            np.maximum(residuals[:-1], residuals[1:]) < self.accuracy.tolerance / 100
+        )
         is_idle &= (np.arange(len(is_idle)) % 2 == 0) & (solution.x[2:] - solution.x[:-2] < 0.6)
         kept = np.concatenate([[True], ~is_idle, [True]])
         mesh, y = solution.x[kept], solution.y[:, kept]
@@ -179,19 +188,21 @@ class _Stage(NamedTuple):
         return self.solution.p[0]
 
 
-def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
-    problem = _Problem(hamiltonian)
+def find_path(hamiltonian: Hamiltonian, accuracy: Accuracy) -> ExtinctionPath:
+    problem = _Problem(hamiltonian, accuracy)
     if problem.relaxation / problem.time_unit > 1500:
         raise _failure("it would spiral over a thousand times")
     mesh, guess = problem.gaussian_past(-_FIRST_DROP * problem.tilt * hamiltonian.infected, 3.6)
-    if (first := problem.solve(mesh, guess, _FIRST_DROP, _FIRST_DROP, _ROUGH)) is None:
+    if (first := problem.solve(mesh, guess, _FIRST_DROP, _FIRST_DROP, accuracy.tolerance)) is None:
         raise _failure("it was lost at the start")
     last, step, steepest = _Stage(_FIRST_DROP, first), _FIRST_DROP, 0.0
     before: _Stage | None = None
     while True:
         if following := _next_stage(problem, before, last, step):
             # A step that needed a finer mesh is long enough: a lost one is costly on a large mesh.
-            growth = 1.5 if following.solution.niter == 1 or len(following.solution.x) < 500 else 1
+            nodes = len(following.solution.x)
+            is_easy = following.solution.niter == 1 or nodes < max(500, 1.02 * len(last.solution.x))
+            growth = 1.5 if is_easy else 1
             before, last, step = last, following, min(growth * step, 1.4)
             reached, rest = problem.actions(last.solution)
             # Beyond this level, the tilt is taken as constant. This is the effect of its slope.
@@ -208,13 +219,13 @@ def find_path(hamiltonian: Hamiltonian) -> ExtinctionPath:
 def _next_stage(
     problem: _Problem, before: _Stage | None, last: _Stage, step: float
 ) -> _Stage | None:
-    most_left_out = _ROUGH_START * problem.actions(last.solution)[0]
+    most_left_out = problem.accuracy.left_out * problem.actions(last.solution)[0]
     (mesh, guess), tilt = problem.regridded(last.solution, most_left_out, True), last.tilt
     if before:  # carry on in the direction of the last step
         ratio, shared = step / (last.drop - before.drop), mesh >= before.solution.x[0]
         guess[:, shared] += ratio * (guess[:, shared] - before.solution.sol(mesh[shared]))
         tilt += ratio * (last.tilt - before.tilt)
-    solution = problem.solve(mesh, guess, tilt, last.drop + step, _ROUGH)
+    solution = problem.solve(mesh, guess, tilt, last.drop + step, problem.accuracy.tolerance)
     return solution and _Stage(last.drop + step, solution)
 
 
