@@ -3,6 +3,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
+# Libraries are compiled when first imported. Unless that is kept, each test's process does it again.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALLED := .venv/.installed
 # The list of what the last build wrote. It is also that build's time stamp.
 BUILT := .build/outputs
