@@ -12,6 +12,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from ...runtime.errors import DomainError
 from ..process import Counts, Floats, Process
 
+_SPARSEST_TABLE = 4  # places for each state
+
 
 @dataclass(frozen=True)
 class Box:
@@ -64,7 +66,7 @@ def enumerate_chain(
     widths = box.high - box.low + 1
     keys = np.ravel_multi_index(tuple((states - box.low).T), widths)
     strides = np.append(np.cumprod(widths[:0:-1])[::-1], 1)
-    cases = states @ process.infected
+    cases, position = states @ process.infected, _lookup(keys)
     all_rates = process.rates_at(states)
 
     killing, is_cut = np.zeros(len(states)), np.zeros(len(states), dtype=bool)
@@ -74,7 +76,7 @@ def enumerate_chain(
         ends = happens & (cases + jump[process.infected].sum() == 0)
         killing[ends] += rates[ends]
         wanted = keys + jump @ strides
-        targets = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        targets = position(wanted)
         is_inside = keys[targets] == wanted
         for axis in np.flatnonzero(jump):
             moved = states[:, axis] + jump[axis]
@@ -87,7 +89,7 @@ def enumerate_chain(
 
     chain = Chain(states, matrix, killing, process.jumps)
     reachable = chain.reachable_from(chain.nearest(start))
-    is_bad = ~((all_rates >= 0) & np.isfinite(all_rates))[:, reachable]
+    is_bad = ~((all_rates >= 0) & np.isfinite(all_rates)).take(reachable, axis=1)
     if is_bad.any():
         transition, index = np.argwhere(is_bad)[0]
         state = reachable[index]
@@ -95,6 +97,15 @@ def enumerate_chain(
     edge = reachable[is_cut[reachable]]
     _require_possible(process, states[edge], all_rates[:, edge])
     return chain.part(reachable), bool(len(edge))
+
+
+def _lookup(keys: Counts) -> Callable[[Counts], Counts]:
+    """The positions of values among the sorted keys. An absent value gets any valid position."""
+    if keys[-1] > _SPARSEST_TABLE * len(keys):
+        return lambda wanted: np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    table = np.zeros(keys[-1] + 1, dtype=np.int64)
+    table[keys] = np.arange(len(keys))
+    return lambda wanted: table.take(wanted, mode="clip")
 
 
 def _require_possible(process: Process, states: Counts, rates: Floats) -> None:
