@@ -43,10 +43,26 @@ def birth_death(system: System) -> BirthDeath | None:
         return integral(sp.Lambda(unknown, integrand.subs(x, unknown)), x)
 
     curvature = simplified(-odds.diff(x) / odds)
-    prefactor = sp.sqrt(2 * sp.pi * invasion / curvature) / ((invasion - 1) * births)
+    prefactor = _prefactor(invasion, births, curvature)
     if (next_order := simplified(extra_births / births - extra_deaths / deaths)) != 0:
         prefactor *= sp.exp(up_to_the_level(next_order))
     return BirthDeath(invasion, up_to_the_level(sp.log(odds)), *_by_parts(odds, x), prefactor)
+
+
+def _prefactor(invasion: sp.Expr, births: sp.Expr, curvature: sp.Expr) -> sp.Expr:
+    """tau is the mean time from one case, over the chance that its line survives.
+
+    That time is the sum over n of odds(1)...odds(n)/births(n), whose terms peak at the endemic
+    level. The powers of N, and exp(N A), are left out here.
+    """
+    odds, spread, survival = sp.symbols("odds spread survival", positive=True, cls=sp.Dummy)
+    offset = sp.Dummy("offset", real=True)
+    after_one_event = odds / (odds + 1) * (1 - (1 - survival) ** 2)
+    [chance] = sp.solve(simplified(after_one_event / survival - 1), survival)
+    # The sum of log(odds) exceeds its integral by half its change, and ends where the odds are 1.
+    peak = sp.exp((sp.log(1) - sp.log(odds)) / 2) / births
+    width = sp.integrate(sp.exp(-(offset**2) / (2 * spread)), (offset, -sp.oo, sp.oo))
+    return (peak * width / chance).xreplace({odds: invasion, spread: 1 / curvature})
 
 
 def _by_parts(odds: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr | None, list[sp.Expr]]:
