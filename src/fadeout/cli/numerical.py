@@ -35,7 +35,8 @@ def tau(source: str, values: Values, outputs: list[Path], as_json: bool, **given
     with keywords(given) as chosen:
         _show(fadeout.tau(model, **chosen), as_json)
     if outputs:
-        write(fadeout.extinction_path(model, budget=given["budget"] or 60), outputs)
+        budget = {"budget": chosen["budget"]} if "budget" in chosen else {}
+        write(fadeout.extinction_path(model, **budget), outputs)
 
 
 @click.command()

@@ -11,7 +11,7 @@ from typing import Any
 
 from mpmath import libmp
 
-from .enclosures import ARITHMETIC, Enclosures
+from .enclosures import Enclosures, using
 from .errors import DomainError, PrecisionError, ValidityWarning
 from .interval import Interval, OutsideFunctionDomain, Undecided, Value
 from .number import Complex, make_complex, make_number
@@ -34,9 +34,8 @@ def to_digits(compute: Callable[[], Value], digits: Any) -> Any:
     bits = needed + _FIRST_GUARD_BITS
     while bits <= MOST_BITS:
         arithmetic = Enclosures(bits)
-        token = ARITHMETIC.set(arithmetic)
         try:
-            with MPMATH_LOCK:
+            with using(arithmetic), MPMATH_LOCK:
                 result = _rounded(compute(), needed, digits)
         except Undecided:
             bits *= 2
@@ -49,8 +48,6 @@ def to_digits(compute: Callable[[], Value], digits: Any) -> Any:
             raise PrecisionError(
                 "The result's exponent alone has over 1,000 digits. Use a smaller size."
             ) from None
-        finally:
-            ARITHMETIC.reset(token)
         for message in dict.fromkeys(arithmetic.cautions):
             warnings.warn(message, ValidityWarning, stacklevel=5)
         return result

@@ -49,10 +49,8 @@ def asymptotics(model: Table, seconds: float) -> Asymptotics:
 
 
 def wkb_time(model: Table, limits: Limits) -> Estimate:
-    found, size = (
-        asymptotics(model, limits.seconds),
-        read_exact("size", model.parameters[model.size]),
-    )
+    found = asymptotics(model, limits.seconds)
+    size = read_exact("size", model.parameters[model.size])
     path, float_size = found.path, min(1e300, as_float(size))
     prefactor = found.fluctuations[:2] if found.fluctuations else None
     ladder = (

@@ -93,9 +93,8 @@ class _Problem:
         reach = math.sqrt(self.tilt * self.level)
         self.x_scale = reach * np.sqrt(np.diag(self.covariance))[:, None] / self.centre
         self.p_scale = reach * np.sqrt(np.diag(self.precision))[:, None]
-        self.p_scale *= (
-            math.log1p(self.tilt) / self.tilt
-        )  # the true tilt grows only as its logarithm
+        # The true tilt grows only as its logarithm.
+        self.p_scale *= math.log1p(self.tilt) / self.tilt
         self.relaxation = endemic.relaxation_time
         turning = np.abs(np.linalg.eigvals(endemic.drift).imag).max()
         self.time_unit = 1 / (1 / self.relaxation + turning)
