@@ -29,7 +29,8 @@ def measure() -> Section:
         f"α = {ALPHA}, with exact waiting times and without compilation; the best of 3. fadeout "
         f"advances {LANES} runs side by side, as it does for an estimate. The peers take one run "
         "at a time, and their events are counted from the mean rate. rebop has the better of its "
-        "two settings, and GillesPy2 its C++ solver.",
+        "two settings, and GillesPy2 its C++ solver. The last row is in seconds, and is the best "
+        "of 5 runs, in turns.",
         [
             *_rows("one community of 2,000,000", 1, 2_000_000, 2),
             *_rows("five of 500,000", 5, 500_000, 6),

@@ -69,7 +69,7 @@ picture
 # %% [markdown]
 # ## 9. The distribution: Fig. 4
 #
-# The contours are at $5 \times 10^{-3}, 10^{-5}, \dots, 10^{-11}$. Those of the WKB form lie on
+# The contours are at $5 \times 10^{-k}$ for $k = 3, 5, \dots, 11$. Those of the WKB form lie on
 # the exact ones. The Gaussian form is right only near the mode.
 
 # %%
