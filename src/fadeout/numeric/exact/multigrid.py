@@ -4,6 +4,9 @@ This is aggregation-based algebraic multigrid (Notay, 2010). States that exchang
 are paired, and the pairs are paired again, to make a smaller chain; and so on, down to one that is
 solved directly. A cycle smooths the error, and removes what is left on the next smaller chain. That
 works if the rows of the matrix nearly sum to 0, so that a smooth error is locally constant.
+
+It can fail where fast and slow events alternate among many small counts, as in enzyme kinetics. Any
+two states of such a chain are only a few jumps apart, so BiCGSTAB needs no smaller chain there.
 """
 
 from __future__ import annotations
@@ -23,6 +26,7 @@ _PAIRING_ROUNDS, _MOST_PAIRINGS = 4, 10
 _LEAST_SHRINKING = 2.8  # from one level to the next, which is visited twice as often
 _DIRECTIONS, _RECYCLED = 5, 2  # that the Krylov method keeps; more would be surer, and take memory
 _RESTARTS = 16
+_PLAIN_STEPS = 1000  # of BiCGSTAB, which cost about as much as the cycles that failed
 _SERVED_WELL = 12  # cycles, at most, in all the solves with one matrix
 
 
@@ -33,6 +37,7 @@ class Multigrid:
             raise PrecisionError(UNSOLVED)
         self._matrix, self._cycles = matrix, 0
         self._smaller: Multigrid | None = None
+        self._has_failed: bool = like is not None and like._has_failed
         if like and like._smaller and like._cycles <= _SERVED_WELL:
             self._aggregates: Counts = like._aggregates
             self._smaller = Multigrid(_merged(matrix, self._aggregates), like._smaller)
@@ -48,14 +53,27 @@ class Multigrid:
 
     def solve(self, right: Floats, reduction: float) -> tuple[Floats, bool]:
         """With whether it reduced the norm of the residual by this factor."""
-        cycle = sparse.linalg.LinearOperator(self._matrix.shape, self._reported_cycle, dtype=float)
         size = np.abs(right).max()  # or the square of a tiny residual would underflow
+        found = {}
+        for is_plain in (self._has_failed, not self._has_failed):
+            way = self._by_bicgstab if is_plain else self._by_cycles
+            with np.errstate(all="ignore"):
+                found[is_plain], failure = way(right / size, reduction)
+            if not failure:
+                self._has_failed = is_plain
+                return size * found[is_plain], True
+        return size * found[False], False
+
+    def _by_cycles(self, right: Floats, reduction: float) -> tuple[Floats, int]:
+        cycle = sparse.linalg.LinearOperator(self._matrix.shape, self._reported_cycle, dtype=float)
         limits = {"m": _DIRECTIONS, "k": _RECYCLED, "maxiter": _RESTARTS}
-        with np.errstate(all="ignore"):
-            x, failure = sparse.linalg.gcrotmk(
-                self._matrix, right / size, rtol=reduction, M=cycle, **limits
-            )
-        return size * x, not failure
+        return sparse.linalg.gcrotmk(self._matrix, right, rtol=reduction, M=cycle, **limits)
+
+    def _by_bicgstab(self, right: Floats, reduction: float) -> tuple[Floats, int]:
+        options = {"M": sparse.diags_array(self._step), "callback": lambda _: report_step()}
+        return sparse.linalg.bicgstab(
+            self._matrix, right, rtol=reduction, maxiter=_PLAIN_STEPS, **options
+        )
 
     def _reported_cycle(self, right: Floats) -> Floats:
         report_step()
