@@ -31,7 +31,7 @@ REFUSALS = (OutOfReach, PrecisionError, ModelError, MissingExtraError)
 
 def estimate_by(method: str, model: Table, settings: Settings, start: Start = None) -> Estimate:
     answer = _chosen if method == "auto" else method_named(method).estimate
-    analysis = Analysis(model)
+    analysis = Analysis(model, start=start)
     question = Question(analysis, settings, None if start is None else analysis.read_start(start))
     hasty = replace(question, patience=PATIENCE * settings.budget, is_by_default=True)
     try:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numeric.analysis import Analysis
+from ..numeric.analysis import Analysis, start_or_default
 from ..numeric.arrays import Counts, Floats
 from ..numeric.chances import AtMost, Chances, Ranged
 from ..numeric.estimate import Estimate, OutOfReach, UpperEnd, as_float, wide, with_range
@@ -113,8 +113,8 @@ def probability_by(
     if not 0 < len(asked) <= MOST_TIMES or not max(asked):
         raise DomainError(f"time needs from 1 to {MOST_TIMES:,} numbers, and one must be above 0.")
     times = np.unique([each for each in asked if each])
-    analysis = Analysis(model, times[-1])
-    given = analysis.default_start if start is None else start
+    given = start_or_default(model, start)
+    analysis = Analysis(model, times[-1], given)
     state = None if given is None else analysis.at_first.read_start(given)
     found = _Ways(analysis, settings, state, times).by(method)
     by_time = {0.0: with_range(0, 0, 0, 1), **dict(zip(times.tolist(), found.probabilities))}

@@ -17,7 +17,7 @@ from ..model import Table, Transition
 from ..runtime.arguments import read_exact
 from ..runtime.domain import shown
 from ..runtime.errors import DomainError
-from .ceilings import Ceiling, ceilings_of, nearly_whole
+from .ceilings import Ceiling, Shape, ceilings_of, grows_far_out, nearly_whole
 
 AnyTable = TypeVar("AnyTable", bound=Table)
 Weights = Mapping[sp.Symbol, sp.Expr]
@@ -34,8 +34,10 @@ class Bound(NamedTuple):
 
 
 class Bounds:
-    def __init__(self, model: Table) -> None:
-        self._model = model
+    """A model may start above a level at which it cuts a rate off. Its bounds then hold `start`."""
+
+    def __init__(self, model: Table, start: Mapping[str, int] | None = None) -> None:
+        self._model, self._start = model, start or {}
         self.ceilings = [ceilings_of(model, transition) for transition in model.transitions]
         # Each is weights . counts = limit, with whole weights, and counts that accumulate too.
         whole = [_in_whole_numbers(*total) for total in model.reduction.sums]
@@ -46,6 +48,8 @@ class Bounds:
         for number, transition in enumerate(model.transitions):
             for compartment in transition.after:
                 self._transitions_that_add[compartment].append(number)
+        while passed := [c for own in self.ceilings for c in own if self._can_be_passed(c)]:
+            self.ceilings = [[c for c in own if c not in passed] for own in self.ceilings]
         sums = {frozenset(weights.items()) for weights in self._candidates()}
         found = (
             self._by_ceilings(dict(s)) for s in sorted(sums, key=lambda s: sorted(map(str, s)))
@@ -62,7 +66,7 @@ class Bounds:
             (transition, ceiling)
             for transition, ceilings in zip(self._model.transitions, self.ceilings)
             for ceiling in ceilings
-            if self._can_be_crossed(ceiling)
+            if ceiling.shape is Shape.CROSSING and self._can_be_crossed(ceiling)
         ]
         if crossed:
             labels = list(dict.fromkeys(self._model.as_written(t.label) for t, _ in crossed))
@@ -70,7 +74,7 @@ class Bounds:
             is_group = any(self._is_group(c) and not self.level(c).is_Integer for _, c in crossed)
             yield (
                 f"The rate of transition {labels[0]} is taken as 0 where its factor "
-                f"{crossed[0][1].factor} is negative: that is a ceiling."
+                f"{crossed[0][1].gap} is negative: that is a ceiling."
                 + f" The same holds for {separator.join(labels[1:6])}." * (len(labels) > 1)
                 + (f" {self._advice('every group is whole')}" if is_group else "")
             )
@@ -117,6 +121,8 @@ class Bounds:
         """Whether it is written as a number of individuals less a count, and can be met."""
         size = self._model.size
         is_headcount = ceiling.is_room and ceiling.scale.is_number
+        if ceiling.shape is not Shape.CROSSING:
+            return False
         if size is None or not is_headcount or not ceiling.level.has(size):
             return False
         return bool(self.level(ceiling) <= _most(ceiling.weights or {}, self._totals_on))
@@ -131,18 +137,38 @@ class Bounds:
         limit, is_whole = sp.S.Zero, all(weight.is_Integer for weight in weights.values())
         for number in sorted({n for c in weights for n in self._transitions_that_add[c]}):
             if (rise := _rise(weights, self._model.transitions[number])) > 0:
-                linear = (c for c in self.ceilings[number] if c.weights)
+                linear = [c for c in self.ceilings[number] if c.weights]
                 levels = _by_compartment(Bound(c.weights or {}, self.level(c)) for c in linear)
                 # The transition needs the sum to be strictly below this.
                 if (before := _most(weights, levels)) == sp.oo:
                     return Bound(weights, sp.oo)
                 limit = max(limit, rise + (sp.ceiling(before) - 1 if is_whole else before))
+                if any(c.shape in (Shape.CUT_OFF, Shape.STEP) for c in linear):
+                    limit = max(limit, self._at_start(weights))
         return Bound(weights, limit)
+
+    def _at_start(self, weights: Weights) -> sp.Expr:
+        return sp.Add(*(weight * self._start.get(c.name, 0) for c, weight in weights.items()))
+
+    def _can_be_passed(self, ceiling: Ceiling) -> bool:
+        """Whether a factor that only touches zero is no ceiling after all.
+
+        It is one if the counts cannot jump over its zero, and nothing lives beyond: the level is a
+        number of individuals, or else the counts would run away from there.
+        """
+        if ceiling.shape is not Shape.TOUCHING:
+            return False
+        weights, level, size = ceiling.weights or {}, self.level(ceiling), self._model.size
+        is_met = level.is_Integer and all(weight.is_Integer for weight in weights.values())
+        if not is_met or max(self._by_ceilings(weights).limit, self._at_start(weights)) > level:
+            return True
+        is_headcount = size is not None and sp.cancel(ceiling.level) == size
+        return not (is_headcount or grows_far_out(self._model, weights))
 
     def _can_be_crossed(self, ceiling: Ceiling) -> bool:
         if ceiling.weights:
             return bool(_most(ceiling.weights, self._all_on) > self.level(ceiling))
-        valued = ceiling.factor.xreplace(self._model.parameters)
+        valued = ceiling.gap.xreplace(self._model.parameters)
         fullest = {c: _most({c: sp.S.One}, self._all_on) for c in valued.free_symbols}
         return sp.oo in fullest.values() or not valued.xreplace(fullest).is_nonnegative
 

@@ -34,8 +34,10 @@ class Process:
     With neither a cycle nor a horizon, the rates stay as they are at t = 0.
     """
 
-    def __init__(self, model: Table, horizon: float = 0) -> None:
-        self.model, self.bounds = model, Bounds(model)
+    def __init__(
+        self, model: Table, horizon: float = 0, start: Mapping[str, int] | None = None
+    ) -> None:
+        self.model, self.bounds = model, Bounds(model, start)
         self.variables = model.reduction.free
         self.compartments = (*self.variables, *model.reduction.determined)
         self.names = [variable.name for variable in self.variables]
@@ -82,6 +84,11 @@ class Process:
         for bound, row in zip(bounds, self._matrix([b.weights for b in bounds], self.compartments)):
             most[row > 0] = np.minimum(most[row > 0], float(bound.limit) / row[row > 0])
         return most
+
+    @cached_property
+    def only_falls(self) -> Flags:
+        """For each free count, whether nothing bounds it but its start, since it never rises."""
+        return np.isinf(self.most[: len(self.variables)]) & (self.jumps <= 0).all(axis=0)
 
     @property
     def is_open(self) -> bool:

@@ -19,7 +19,7 @@ from ..model.kinks import Branches, IfLess, Kink, settled
 from ..model.time import TIME
 from ..runtime.errors import DomainError
 from .arrays import Floats
-from .ceilings import Ceiling, PositivePart, factors_of, nearly_whole
+from .ceilings import Ceiling, PositivePart, Shape, factors_of, nearly_whole
 
 _LONG_SUM = 8  # terms; a shorter sum is as quick written out
 
@@ -47,10 +47,11 @@ class SplitRates:
         return self._whole_constant(amount) + sp.expand(expression - amount)
 
     def _product(self, rate: sp.Expr, ceilings: Sequence[Ceiling]) -> sp.Expr:
-        by_factor = {ceiling.factor: ceiling for ceiling in ceilings}
+        by_factor = {c.factor: c for c in ceilings if c.shape is not Shape.STEP}
         scale, factors = sp.S.One, []
-        for factor in factors_of(settled(rate, self._model.parameters)):
-            ceiling = by_factor.get(factor)
+        for factor in factors_of(settled(rate, self._model.parameters), self._counts):
+            if ceiling := by_factor.get(factor):
+                factor = ceiling.gap
             if self._model.varies_in_time:
                 factor = factor.xreplace(self.schedules).replace(self._is_timed_kink, self._flagged)
             if not factor.free_symbols & self._counts:
@@ -58,12 +59,16 @@ class SplitRates:
             elif ceiling is None:
                 factors.append(self._hoisted(factor))
             elif ceiling.is_room:  # in this form it is exactly 0 when full, also in floats
-                scale *= ceiling.scale
+                scale *= ceiling.scale**ceiling.power
                 room = self._whole_constant(ceiling.level) - sp.Add(*(ceiling.weights or ()))
-                factors.append(PositivePart(room))
+                factors.append(self._power(room, ceiling))
             else:
-                factors.append(PositivePart(self._hoisted(factor)))
+                factors.append(self._power(self._hoisted(factor), ceiling))
         return sp.Mul(self._hoisted(scale), *factors)
+
+    def _power(self, gap: sp.Expr, ceiling: Ceiling) -> sp.Expr:
+        power = ceiling.power
+        return PositivePart(gap) ** (power if power.is_Integer else self._hoisted(power))
 
     def _is_timed_kink(self, part: sp.Basic) -> bool:
         return isinstance(part, Kink) and not part.deciding_symbols & self._counts

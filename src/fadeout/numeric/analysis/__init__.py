@@ -32,6 +32,7 @@ from .analysis import Analysis
 from .equilibria import Equilibrium
 from .faces import Face
 from .regimes import Regime
+from .states import start_or_default
 from .traps import NeverDiesOut
 
-__all__ = ["Analysis", "Equilibrium", "Face", "NeverDiesOut", "Regime"]
+__all__ = ["Analysis", "Equilibrium", "Face", "NeverDiesOut", "Regime", "start_or_default"]

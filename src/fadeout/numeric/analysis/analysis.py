@@ -34,7 +34,7 @@ from .seasons import (
     invasion,
     seasonal_note,
 )
-from .states import can_reach_zero, read_start, state_near
+from .states import can_reach_zero, read_start, start_counts, state_near
 from .traps import NeverDiesOut, can_empty, face_text, infected_in_census, is_trap
 
 _STAND_IN_SIZE = 10**12
@@ -49,21 +49,26 @@ class Analysis:
 
     That stand-in size is large enough for the large-population limit, and leaves room below the
     largest count that a double holds exactly.
+
+    A `start` matters only if it lies above a ceiling, since the states must then reach up to it.
     """
 
     @_analysing
-    def __init__(self, model: Table, horizon: float = 0) -> None:
-        self.model, self.magnification = model, Fraction(1)
+    def __init__(
+        self, model: Table, horizon: float = 0, start: Mapping[str, Any] | None = None
+    ) -> None:
+        self.model, self.magnification, self._start = model, Fraction(1), start
         self.size = None if model.size is None else read_exact("size", model.parameters[model.size])
         if self.size and self.size > LARGEST_COUNT and scales_with_size(model):
             model = with_size(model, _STAND_IN_SIZE)
             self.magnification = self.size / _STAND_IN_SIZE
-        self.process = Process(model, horizon)
+        self.process = Process(model, horizon, start and start_counts(model, start))
 
     @cached_property
     def at_first(self) -> Analysis:
         """The model that held before t = 0: with its cycle, or else with the rates of t = 0."""
-        return Analysis(self.model) if self.process.forcing and not self.process.cycle else self
+        is_changing = self.process.forcing and not self.process.cycle
+        return Analysis(self.model, start=self._start) if is_changing else self
 
     @property
     def can_die_out(self) -> bool:
@@ -206,14 +211,6 @@ class Analysis:
         if self.can_die_out and not counts[: len(self.process.variables)] @ self.process.infected:
             raise DomainError("start has no infection. Give at least one case.")
         return counts
-
-    @property
-    def default_start(self) -> dict[str, int] | None:
-        """The model's own, rounded to whole counts."""
-        values = self.model.parameters
-        return {
-            name: int(round(e.xreplace(values))) for name, e in self.model.start.items()
-        } or None
 
     def face_of(self, state: Counts | None) -> Face:
         """The smallest known face that holds the state and all that can follow it."""

@@ -78,7 +78,9 @@ def _starts(process: Process, face: Face) -> Iterator[Floats]:
     Large means the count's bound, or `_FAR`. Each start is shrunk until it is within the bounds.
     """
     size = len(face.axes)
-    most = np.minimum(process.most[face.axes], _FAR)
+    most = np.minimum(process.most, _FAR)
+    most[np.flatnonzero(process.only_falls)] = 1  # a larger count is left for good, and sooner
+    most = most[face.axes]
     lopsided = np.eye(size, dtype=bool)[: _MOST_LOPSIDED_STARTS * (size > 1)]
     for point in [most, *np.where(lopsided, most, np.minimum(most, 2 * _FEWEST_CASES))]:
         for share in 0.98 * 0.8 ** np.arange(30):

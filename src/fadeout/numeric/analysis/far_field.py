@@ -22,7 +22,7 @@ _WEIGHT_RANGE = 1e6
 
 
 def returns_from_afar(process: Process, largest_equilibrium: float) -> bool:
-    if np.isfinite(process.most[: len(process.variables)]).all():
+    if (np.isfinite(process.most[: len(process.variables)]) | process.only_falls).all():
         return True
     radii = (factor * max(10, largest_equilibrium) for factor in (10, 1e4))
     return any(_has_lyapunov_function(process, _beyond(process, radius)) for radius in radii)

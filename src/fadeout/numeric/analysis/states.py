@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model import Table
 from ...runtime.arguments import read_exact
 from ...runtime.domain import shown
 from ...runtime.errors import DomainError, suggestion
@@ -63,7 +64,7 @@ def read_start(
     left-out compartments that is not infected, and the others are empty. Any other compartment
     takes its disease-free level.
     """
-    model, counts = process.model, _counts(process, given)
+    model, counts = process.model, start_counts(process.model, given)
     by_name = {compartment.name: compartment for compartment in model.compartments}
     known = {by_name[name]: count for name, count in counts.items()}
     known = dict.fromkeys(model.infected, 0) | known
@@ -92,13 +93,13 @@ def read_start(
     return np.array([*state, *(int(known.get(c, 0)) for c in model.reduction.accumulating)])
 
 
-def _counts(process: Process, given: Mapping[str, Any]) -> dict[str, int]:
-    names = [compartment.name for compartment in process.model.compartments]
+def start_counts(model: Table, given: Mapping[str, Any]) -> dict[str, int]:
+    names = [compartment.name for compartment in model.compartments]
     if not isinstance(given, Mapping):
-        raise DomainError(f'start must give counts by name, as in {{"{process.names[-1]}": 1}}.')
+        raise DomainError(f'start must give counts by name, as in {{"{model.reduction.free[-1]}": 1}}.')
     counts = {}
     for name, value in given.items():
-        if name not in names and (members := process.model.members.get(name)):
+        if name not in names and (members := model.members.get(name)):
             raise DomainError(
                 f"start names {name}, which stands for {len(members)} compartments. Give a count "
                 f"for those that you mean, as in {members[0]}={value}."
@@ -114,3 +115,10 @@ def _counts(process: Process, given: Mapping[str, Any]) -> dict[str, int]:
 
 def _misfit(given: Mapping[str, Any]) -> DomainError:
     return DomainError(f"The start {dict(given)} does not fit the model's totals or ceilings.")
+
+
+def start_or_default(model: Table, start: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    """If none is given, the model's own, rounded to whole counts; or None if it has none."""
+    if start is not None:
+        return start
+    return {name: int(round(e.xreplace(model.parameters))) for name, e in model.start.items()} or None

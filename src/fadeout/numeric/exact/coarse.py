@@ -26,8 +26,8 @@ def rough_scale(process: Process, chain: Chain, anchors: list[int]) -> Counts | 
         return (chain.sketched / np.log(2)).astype(np.int64)
     box = Box(chain.states.min(axis=0) // _STRIDE, chain.states.max(axis=0) // _STRIDE)
     widths = box.high - box.low
-    # The recursion ends at a lattice that is small, or that is a line.
-    if widths.max() < 30 or np.count_nonzero(widths) < 2:
+    # The recursion ends at a lattice that is small, or that is a line, or that has no case.
+    if widths.max() < 30 or np.count_nonzero(widths) < 2 or not box.high @ process.infected:
         return None
     coarse = copy.copy(process)
     coarse.capacities, coarse.slopes = [], process.slopes * 0

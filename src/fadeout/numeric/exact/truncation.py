@@ -51,6 +51,9 @@ def boxes(
     margin += 10 + 2 * np.abs(process.jumps).max(axis=0)
 
     most = np.where(face.present[:size], _largest_counts(process, start), 0)
+    if process.only_falls.any():
+        first = analysis.starts_on(face).max(axis=0) if start is None else start
+        most = np.where(process.only_falls, np.minimum(most, first), most)
     is_small = np.log1p(most).sum() <= np.log(_SMALL)
     # With a few compartments closed, all of them are kept unless their bound is out of sight.
     is_whole = (most < LARGEST_COUNT) & (is_small or (bool(lasting) and not is_screening))

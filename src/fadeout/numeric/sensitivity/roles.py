@@ -14,7 +14,7 @@ import sympy as sp
 from ...model import Table
 from ...model.kinks import IfLess, Kink
 from ..bounds import Bounds
-from ..ceilings import linear_terms, nearly_whole
+from ..ceilings import Shape, linear_terms, nearly_whole
 
 _FINEST_SHARE = 10**6  # the largest denominator that a share typed as a float is taken to have
 
@@ -37,7 +37,8 @@ class Roles:
         bounds = Bounds(model)
         self._levels += [Level(amount, True) for amount in bounds.amounts]
         for ceiling in (ceiling for own in bounds.ceilings for ceiling in own):
-            self._add_border(ceiling.factor, is_step=False)
+            if ceiling.shape is not Shape.STEP:  # a step is among the kinks
+                self._add_border(ceiling.gap, is_step=False)
         for kink in sorted({k for t in model.transitions for k in t.rate.atoms(Kink)}, key=str):
             self._add_border(kink.branches.right - kink.branches.left, isinstance(kink, IfLess))
 
