@@ -5,11 +5,11 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from ..numeric.analysis import Analysis
+from ..numeric.analysis import Analysis, start_or_default
 from ..numeric.settings import DEFAULT_BUDGET, read_settings, real, whole
 from ..numeric.simulation.cases import cases_in
 from ..numeric.simulation.courses import default_end, trajectories
-from ..numeric.simulation.outbreaks import Probability, default_threshold, first_case, outbreaks
+from ..numeric.simulation.outbreaks import Probability, default_threshold, outbreak_start, outbreaks
 from ..numeric.simulation.simulator import simulator_for
 from ..runtime.arguments import Real
 from ..runtime.errors import DomainError
@@ -50,12 +50,12 @@ def simulate(
     settings = read_settings(seed, budget=budget, workers=workers, executor=executor, runs=runs)
     loaded = Model.load(model, **values)
     end = None if until is None else real("until", until, 1e-300, 1e300)
-    analysis = Analysis(loaded, end or 0)
+    given = start_or_default(loaded, start)
+    analysis = Analysis(loaded, end or 0, given)
     count, points = settings.runs or 1, whole("points", points, 2, 10**6)
     if count * points * len(loaded.compartments) > _MOST_VALUES:
         raise DomainError(f"That is over {_MOST_VALUES:,} counts. Ask for fewer runs or points.")
     at_first = analysis.at_first
-    given = at_first.default_start if start is None else start
     is_endemic = given is None and bool(loaded.infected)
     if is_endemic:
         columns = at_first.process.columns(at_first.regimes[0].state[None])
@@ -64,7 +64,7 @@ def simulate(
     if end is None:
         with simulator_for(at_first, settings, "accumulating") as simulator:
             end = default_end(simulator, counts[: len(at_first.process.variables)], count)
-        analysis = Analysis(loaded, end) if loaded.varies_in_time else analysis
+        analysis = Analysis(loaded, end, given) if loaded.varies_in_time else analysis
     with simulator_for(analysis, settings, "accumulating") as simulator:
         found = trajectories(simulator, counts, is_endemic, count, end, points)
     announce(analysis.notes)
@@ -91,23 +91,24 @@ def outbreak_probability(
     Args:
         threshold: the number of cases in all that counts as an outbreak; by default, the
             square root of the size, or of the population if the rates scale with no size
-        start: counts by compartment; by default the disease-free state, and one case in the
-            first infected compartment
+        start: counts by compartment; by default the model's own start, or else the
+            disease-free state with one case in the first infected compartment
 
     The other arguments are those of `tau`.
     """
     settings = read_settings(seed, budget=budget, workers=workers, executor=executor, runs=runs)
-    analysis = Analysis(Model.load(model, **values))
+    loaded = Model.load(model, **values)
+    analysis = Analysis(loaded, start=start_or_default(loaded, start))
     analysis.model.require_final_extinction("an outbreak's probability")
     if analysis.model.cycle is None:
         analysis.model.require_plain("an outbreak's probability, unless they have a cycle,")
-    state = first_case(analysis) if start is None else analysis.read_start(start)
     cases = (
         default_threshold(analysis) if threshold is None else real("threshold", threshold, 2, 1e15)
     )
+    state, notes = outbreak_start(analysis, start, cases)
     if cases <= cases_in(analysis.process, state):
         raise DomainError(f"The start already has {cases:g} or more infected. Raise the threshold.")
     with simulator_for(analysis, settings) as simulator:
-        found = outbreaks(simulator, state, settings.runs or 1, cases)
+        found = outbreaks(simulator, state, settings.runs or 1, cases, notes)
     announce(found.warnings)
     return found

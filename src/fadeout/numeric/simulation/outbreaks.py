@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...model.limit import scales_with_size
 from ...runtime.errors import DomainError
-from ..analysis import Analysis
+from ..analysis import Analysis, start_or_default
 from ..arrays import Counts, Floats
 from ..estimate import with_range
 from ..process import Process
+from .cases import cases_in
 from .inference import MISS, clopper_pearson
 from .runs import OUTBREAK, RUNNING
 from .simulator import Simulator
@@ -50,7 +53,33 @@ class Probability:
         return f"{self.value:.4g} ({interval}; {self.runs:,} runs, seed {self.seed})"
 
 
-def first_case(analysis: Analysis) -> Counts:
+def outbreak_start(
+    analysis: Analysis, given: Mapping[str, Any] | None, threshold: float
+) -> tuple[Counts, list[str]]:
+    """The state from which an outbreak may begin; with a note, if it is the model's own start."""
+    process, model = analysis.process, analysis.model
+    if given is not None:
+        return analysis.read_start(given), []
+    if (own := start_or_default(model, None)) is None:
+        return _first_case(analysis), []
+    one_case = {model.infected[0].name: 1}
+    if not any(own.get(c.name) for c in model.infected):
+        try:
+            state = analysis.read_start({**own, **one_case})
+        except DomainError:  # the case must take the place of a healthy individual
+            largest = max(own, key=own.__getitem__)
+            state = analysis.read_start({**own, **one_case, largest: own[largest] - 1})
+    elif cases_in(process, state := analysis.read_start(own)) >= threshold:
+        state = _first_case(analysis)
+        return state, [
+            f"The model's own start is already an outbreak, of {threshold:.3g} cases or more. So "
+            f"the runs begin with one case, at {process.state_text(state)}. For another start, "
+            "give --start."
+        ]
+    return state, [f"The runs begin at the model's own start: {process.state_text(state)}."]
+
+
+def _first_case(analysis: Analysis) -> Counts:
     """The disease-free state, with one case in the first infected compartment."""
     process, healthy = analysis.process, analysis.disease_free
     first = process.model.infected[0]
@@ -80,7 +109,9 @@ def default_threshold(analysis: Analysis) -> float:
     return max(2, math.sqrt(population)) if population > 1 else _UNLIMITED_THRESHOLD
 
 
-def outbreaks(simulator: Simulator, start: Counts, count: int, threshold: float) -> Probability:
+def outbreaks(
+    simulator: Simulator, start: Counts, count: int, threshold: float, on_start: Sequence[str]
+) -> Probability:
     runs = simulator.start(count, start, False)
     runs, _ = simulator.advance(
         runs, 0, math.inf, simulator.budget, outbreak=threshold, on_round=simulator.show
@@ -90,6 +121,7 @@ def outbreaks(simulator: Simulator, start: Counts, count: int, threshold: float)
     hits = int(np.sum(runs.status == OUTBREAK))
     notes = (
         *simulator.analysis.notes,
+        *on_start,
         simulator.process.model.shedding_note and _without_shedding(simulator.process),
         _disagreement(simulator.analysis, start, threshold, hits, count),
     )
