@@ -24,6 +24,7 @@ from ..process import Process
 from .coordinate import Coordinate
 from .evaluation import features_of, progress_of
 from .pilot import Pilot
+from .splitter import Splitter
 
 _MOST_ENTRIES = 250_000  # states times jumps times features, in one fit
 _FEWEST_KNOTS, _MOST_KNOTS, _LEVELS_PER_KNOT = 16, 32, 5
@@ -34,21 +35,32 @@ _HORIZONS_PER_TRANSIT = 10
 _SMOOTHING = 1e-7  # the penalty on bending a table, which decides where no copy has been
 _BULK_WEIGHT = 0.75  # the share of the weight that the lowest bin is to hold
 _LEAST_RISE = 0.5  # of the rise that the pilot's flux implies; a constant psi nearly fits too
+_LEAST_ACTION = 0.85  # the same, of the action of the WKB path
+_MOST_HORIZONS, _SHORTER = 3, 4  # that are tried for that rise, each so many times shorter
 
 
-def learned(process: Process, exits: Sequence[Face], pilot: Pilot) -> Coordinate:
-    """The pilot's own coordinate, if the fit fails."""
+def learned(splitter: Splitter, pilot: Pilot) -> Coordinate:
+    """The pilot's own coordinate, if the fit fails.
+
+    A pilot that has gone astray never visits the right way, and its flux and transit mean nothing.
+    So where WKB has a path, the fit includes states near it, and must rise as far as its action.
+    """
     old, (states, log_weights) = pilot.ensemble.coordinate, pilot.visits
-    start = old if old.is_learned else with_knots(old, states)
+    both = np.vstack([states, splitter.near_the_path(len(states))])
+    start = old if old.is_learned else with_knots(old, both)
     rate = _HORIZONS_PER_TRANSIT / pilot.ensemble.memory  # 1/T
-    new = fitted(process, exits, start, states, rate)
-
-    progress, _ = progress_of(_features(new, states), new.origins, new.spacings, new.tables)
-    weights = np.exp(log_weights)
-    bulk = float(np.quantile(progress, _BULK_WEIGHT, weights=weights, method="inverted_cdf")) + 0.3
-    if not 0 < -_LEAST_RISE * (pilot.tally.log_flux + np.log(pilot.ensemble.memory)) < -bulk:
-        return old
-    return new._replace(bulk=bulk, bins=int(-bulk) + 3)
+    least = -_LEAST_RISE * (pilot.tally.log_flux + np.log(pilot.ensemble.memory))
+    if has_action := splitter.path is not None and not splitter.exits:
+        least = _LEAST_ACTION * splitter.guess.levels
+    for _ in range(_MOST_HORIZONS if has_action else 1):
+        new = fitted(splitter.simulator.process, splitter.exits, start, both, rate)
+        progress, _ = progress_of(_features(new, states), new.origins, new.spacings, new.tables)
+        weights = np.exp(log_weights)
+        bulk = np.quantile(progress, _BULK_WEIGHT, weights=weights, method="inverted_cdf") + 0.3
+        if 0 < least < -bulk:
+            return new._replace(bulk=float(bulk), bins=int(-bulk) + 3)
+        rate *= _SHORTER
+    return old
 
 
 def fitted(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis import Face, Regime
 from ..analysis.lattice import Lattice
+from ..arrays import Counts
 from ..simulation.kernel_cache import discard_unreadable
 from ..simulation.runs import Runs
 from ..simulation.simulator import Simulator
@@ -37,7 +38,24 @@ class Splitter:
     ) -> None:
         self.simulator, self.regime, self.exits = simulator, regime, exits
         self.guess = guess_for(simulator.process, regime, exits, path)
+        self.path = path
         discard_unreadable_in(evaluation, resampling)
+
+    def near_the_path(self, count: int) -> Counts:
+        """Up to `count` states, scattered evenly along the WKB path; none if there is no path."""
+        process = self.simulator.process
+        if self.path is None:
+            return np.zeros((0, len(process.variables)), dtype=np.int64)
+        generator, points = self.simulator.generator(), self.path.counts.clip(0)
+        # In square roots, the noise is about as large at every level.
+        steps = np.linalg.norm(np.diff(np.sqrt(process.census(points).clip(0)), axis=0), axis=1)
+        lengths = np.append(0, np.cumsum(steps))
+        places = generator.random(count) * lengths[-1]
+        means = np.column_stack([np.interp(places, lengths, column) for column in points.T])
+        variances = means * (1 - means / process.most[: means.shape[1]]).clip(0) + 1
+        states = np.rint(generator.normal(means, np.sqrt(variances))).clip(0).astype(np.int64)
+        states *= self.regime.present
+        return states[process.is_possible(states) & (states @ process.infected > 0)]
 
     def start(self, count: int) -> Runs:
         """Draws from the linear-noise approximation, which settles a slow mode at no cost."""

@@ -27,7 +27,7 @@ _SHARES = (0.012, 0.012, 0.016, 0.02, 0.025)  # of the budget, for each pilot in
 _MOST_SHARE = 0.17  # for each, if more rounds are needed
 _EVENTS_A_STEP = 15_000  # in a smaller ensemble, most of the time goes between the steps
 _FAR_BETTER = 1.5  # in the logarithm of the lineages for the work
-_SEEN, _WELL_SEEN = 1.5, 20  # lineages
+_SEEN, _BEYOND_LUCK, _WELL_SEEN = 1.5, 5, 20  # lineages
 _SETTLED = 2.5  # transits, before which a pilot's flux says little of its coordinate
 _FLUX_NOISE = 2  # in the logarithm of a flux that one lineage carried
 _HURRIED = 1.5  # a tilted pilot whose transit is shorter by more than this factor loses merit
@@ -106,11 +106,10 @@ def _slowest(history: Sequence[Pilot]) -> float:
 
 
 def _improved(splitter: Splitter, pilot: Pilot, first: Ensemble) -> Ensemble:
-    """If learning has lost the way to extinction, begin again as the `first` pilot did."""
+    """If learning has lost the way to extinction, and no path shows it, begin again as `first`."""
     ensemble = copy.deepcopy(pilot.ensemble)
-    if pilot.tally.lineages:
-        process, is_seasonal = splitter.simulator.process, ensemble.coordinate.clock
-        ensemble.use(flattened(pilot) if is_seasonal else learned(process, splitter.exits, pilot))
+    if pilot.tally.lineages or (splitter.path and ensemble.coordinate.is_learned):
+        ensemble.use(flattened(pilot) if ensemble.coordinate.clock else learned(splitter, pilot))
         ensemble.copies = _copies(splitter, ensemble.coordinate.bins, ensemble.step)
     elif ensemble.coordinate.is_learned and not ensemble.coordinate.clock:
         _follow(ensemble, first)
@@ -121,8 +120,12 @@ def _share_the_better(history: list[Pilot], ensembles: list[Ensemble]) -> None:
     """One pilot is tilted and one is not, until either is seen to be far better."""
     merits = [_merit(history, pilot) for pilot in history[-2:]]
     worse, better = (ensembles[index] for index in np.argsort(merits))
-    if max(merits) > min(merits) + _FAR_BETTER:
+    if max(merits) <= min(merits) + _FAR_BETTER:
+        return
+    if max(pilot.tally.lineages for pilot in history[-2:]) > _BEYOND_LUCK:
         _follow(worse, better)
+    else:  # the tilt may be just what that coordinate needs
+        worse.use(better.coordinate)
 
 
 def _follow(ensemble: Ensemble, other: Ensemble) -> None:
