@@ -11,7 +11,7 @@ from typing import Any
 from ..model.limit import scales_with_size
 from ..numeric.analysis import Analysis
 from ..numeric.bounds import declared_size, size_step, with_size
-from ..numeric.estimate import Estimate, LowerEnd, OutOfReach, log, number, wide, with_range
+from ..numeric.estimate import Estimate, LowerEnd, log, number, wide, with_range
 from ..numeric.progress import doing
 from ..numeric.settings import (
     DEFAULT_BUDGET,
@@ -35,6 +35,10 @@ from .tabular import Columns, OneNumber, Tabular, how_found, ranged
 from .warning import announce
 
 _COARSE_RTOL = 0.1
+_CHECKED, _CHECK_SHARE = (
+    8,
+    0.05,
+)  # larger sizes, up to so many times it, with this share of the limits
 _RECURRENT = ("share_absent", "fadeout_rate")
 _AIMS = {
     "tau": "the size at which the mean time to extinction is {tau}{unit}",
@@ -47,7 +51,7 @@ _WHOLE_CYCLES = "With a cycle, this size is right for a time that is a whole num
 
 @dataclass(frozen=True, repr=False)
 class CriticalSize(OneNumber, Tabular):
-    """The critical community size: the size at which the target is met.
+    """The critical community size: the least size at which the target is met.
 
     Attributes:
         size: the size
@@ -102,7 +106,7 @@ def critical_size(
     executor: Executor | None = None,
     **values: Any,
 ) -> CriticalSize | Any:  # a sweep, if a value is a list; a union would fail users' type checks
-    """The critical community size: the size at which the infection persists as long as you ask.
+    """The critical community size: the least at which the infection persists as long as you ask.
 
     Give one target. Without imported cases it is `tau`, or `time` with `probability`. With them,
     it is `share_absent` or `fadeout_rate`, as `recurrence` defines those.
@@ -159,16 +163,22 @@ def _search(
 ) -> CriticalSize:
     coarse = replace(settings, rtol=max(settings.rtol, _COARSE_RTOL))
     search = SizeSearch(target, size_step(loaded))
-    size = search.admissible(_first_size(loaded, search.step))
+    usual = search.admissible(float(loaded.parameters[declared_size(loaded)]))
 
-    def estimate_at(chosen: Settings, size: int) -> Estimate:
+    def estimate_at(chosen: Settings, size: int, method: str = method) -> Estimate:
         with doing(f"trying {loaded.size} = {size:,}"):
             if measure in _RECURRENT:
                 return _reciprocal(recurrence_by(method, with_size(loaded, size), chosen), measure)
             return estimate_by(method, with_size(loaded, size), chosen)
 
+    # With rates that scale and an endemic state, ln tau grows as the size does. Otherwise it may not.
+    scales, is_scanned = scales_with_size(loaded, but_for_imports=True), False
     if measure == "fadeout_rate":
-        size = search.short_of_the_target(size, partial(estimate_at, coarse))
+        size = search.short_of_the_target(usual, partial(estimate_at, coarse))
+    elif scales and (guess := _first_size(loaded, search.step, usual)):
+        size = search.admissible(guess)
+    else:
+        size, is_scanned = search.scan(usual, partial(estimate_at, coarse), scales), True
     for chosen in (coarse, settings):
         size = search.run(size, partial(estimate_at, chosen))
         if not search.tried[size]._is_random:
@@ -176,6 +186,16 @@ def _search(
     found = search.tried[size]
     if measure == "time" and loaded.varies_in_time:
         found = replace(found, warnings=(*found.warnings, _WHOLE_CYCLES))
+    if is_scanned:
+        quick = replace(coarse, budget=_CHECK_SHARE * settings.budget)
+        quick = replace(quick, max_memory=_CHECK_SHARE * settings.max_memory)
+        check = partial(estimate_at, quick, method="exact" if found.method == "exact" else method)
+        if later := search.first_to_fall_short(size, max(usual, _CHECKED * size), check):
+            note = (
+                f"This is the least size that meets the target. Not every larger one does: at "
+                f"{loaded.size} = {later:,} the infection falls short of it again."
+            )
+            found = replace(found, warnings=(note, *found.warnings))
     return CriticalSize(*search.result(size), found)
 
 
@@ -201,14 +221,12 @@ def _log_target(name: str, given: Real, probability: Real | None) -> float:
     return log(length) - math.log(-math.log(real("probability", probability, 1e-300, 1 - 1e-12)))
 
 
-def _first_size(model: Model, step: int) -> float:
-    """Where the mean number infected is one standard deviation."""
-    if model.imports or not scales_with_size(
-        model
-    ):  # then a large size says nothing about a small one
-        return float(model.parameters[declared_size(model)])
-    if not (lasting := Analysis(with_size(model, size := step * 10**6)).lasting):
-        raise OutOfReach(
-            "The model has no endemic state at these values, so no size makes it last."
-        )
-    return size / lasting[0].depth ** 2 if lasting[0].depth else float(model.parameters[model.size])
+def _first_size(model: Model, step: int, usual: int) -> float | None:
+    """Where the mean number infected is one standard deviation; None if it is never endemic."""
+    if model.imports:  # then a large size says nothing about a small one
+        return usual
+    analysis = Analysis(with_size(model, size := step * 10**6))
+    if not analysis.lasting:
+        analysis.require_no_explosion()
+        return None
+    return size / depth**2 if (depth := analysis.lasting[0].depth) else usual

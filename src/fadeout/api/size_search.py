@@ -1,18 +1,27 @@
-"""Finding the size at which a time that grows with the size reaches a target."""
+"""Finding the least size at which a time reaches a target."""
 
 import math
 from collections.abc import Callable
 
-from ..numeric.estimate import Estimate, OutOfReach, TooSmall, log
+from ..numeric.arrays import LARGEST_COUNT
+from ..numeric.estimate import Estimate, OutOfReach, TooSmall, log, number
 from ..numeric.remedies import with_one_remedy
+from ..runtime.errors import DomainError, ModelError, PrecisionError
+
+EstimateAt = Callable[[int], Estimate]
 
 _SHARP = 1e-4  # in ln tau: an exact range that is wider than this was loosened to fit the budget
 _MOST_STEPS = 60
 _LARGEST_FACTOR = 4
+_LEVEL, _LEVEL_FROM = 0.01, 1000  # the change in ln tau for twice the size, from so many steps on
+_FAILURES = (DomainError, ModelError, PrecisionError)  # a model need not make sense at every size
 
 
 class SizeSearch:
-    """The secant method on log(tau), which is near to linear in the size."""
+    """The secant method on log(tau), which is near to linear in the size where it grows.
+
+    If it is not known to grow, a scan first finds the range of sizes in which to look.
+    """
 
     def __init__(self, target: float, step: int) -> None:
         self.target, self.step = target, step
@@ -21,21 +30,54 @@ class SizeSearch:
     def admissible(self, size: float) -> int:
         return self.step * max(1, math.ceil(size / self.step))
 
-    def run(self, size: int, estimate_at: Callable[[int], Estimate]) -> int:
+    def scan(self, usual: int, estimate_at: EstimateAt, has_limit: bool) -> int:
+        """Double the size from the least one, until the time reaches the target.
+
+        `usual` is a size at which the model makes sense. If the time `has_limit`, the scan ends
+        when it has levelled off.
+        """
+        size = self.step
+        while size <= LARGEST_COUNT:
+            try:
+                self._try(size, estimate_at)
+            except TooSmall:
+                pass
+            except _FAILURES as error:
+                if size >= usual and self.tried:
+                    raise OutOfReach(with_one_remedy(self._longest(), str(error))) from None
+                if size >= usual:
+                    raise
+            if size in self.tried and (first := self._first_to_reach(estimate_at)):
+                self.tried = {n: found for n, found in self.tried.items() if n <= first}
+                return first
+            if has_limit and self._has_levelled_off(size):
+                raise OutOfReach(
+                    "The model has no endemic state at these values, so the time levels off as "
+                    f"the size grows. {self._longest()} Ask for a shorter time."
+                )
+            size *= 2
+        raise OutOfReach(f"{self._longest()} Ask for a target that is easier to meet.")
+
+    def first_to_fall_short(self, size: int, last: int, estimate_at: EstimateAt) -> int | None:
+        """Among twice this size, four times it, and so on to `last`, while there are values."""
+        while size < last:
+            try:
+                found = estimate_at(size := 2 * size)
+            except _FAILURES:
+                break
+            if found.upper and log(found.upper) < self.target:
+                return size
+        return None
+
+    def run(self, size: int, estimate_at: EstimateAt) -> int:
         for _ in range(_MOST_STEPS):
             try:
-                found = self.tried[size] = estimate_at(size)
+                found = self._try(size, estimate_at)
             except TooSmall:  # the method may hold where the target lies
                 if any(self._excess(n) >= 0 for n in self.tried):
                     raise
                 size *= 2
                 continue
-            if found.tau is None and not (found.lower and log(found.lower) > self.target):
-                raise OutOfReach(
-                    with_one_remedy(
-                        f"At the size {size:,} there is no value of tau.", *found.warnings
-                    )
-                )
             below = max((n for n in self.tried if self._excess(n) < 0), default=0)
             above = min((n for n in self.tried if self._excess(n) >= 0), default=math.inf)
             if found._is_random and found.upper and len(self.tried) > 1:
@@ -56,7 +98,7 @@ class SizeSearch:
             f"No size was found in {_MOST_STEPS} steps; tau may not grow with the size."
         )
 
-    def short_of_the_target(self, size: int, estimate_at: Callable[[int], Estimate]) -> int:
+    def short_of_the_target(self, size: int, estimate_at: EstimateAt) -> int:
         """For a time that first falls with the size: go downhill until it is below the target."""
         for factor in (2, 0.5):
             while True:
@@ -91,6 +133,55 @@ class SizeSearch:
             for time in (found.tau, found.upper, found.lower)
         )
         return middle, lower, upper
+
+    def _try(self, size: int, estimate_at: EstimateAt) -> Estimate:
+        found = estimate_at(size)
+        if found.tau is None and not (found.lower and log(found.lower) > self.target):
+            cause = f"At the size {size:,} there is no value of tau."
+            raise OutOfReach(with_one_remedy(cause, *found.warnings))
+        self.tried[size] = found
+        return found
+
+    def _first_to_reach(self, estimate_at: EstimateAt) -> int | None:
+        """The last size tried, or else one on a peak that the last doubling has passed over."""
+        sizes = sorted(self.tried)[-3:]
+        if self._excess(sizes[-1]) >= 0:
+            return sizes[-1]
+        while len(sizes) == 3:
+            low, peak, high = sizes
+            falls = [self._excess(peak) - self._excess(size) for size in (low, high)]
+            # A concave peak cannot be higher than this, where one side is twice the other.
+            if min(falls) <= self._noise(peak) or self._excess(peak) + 2 * max(falls) < 0:
+                break
+            other = low if peak - low > high - peak else high
+            if (middle := self.admissible((peak + other) / 2)) in sizes:
+                break
+            self._try(middle, estimate_at)
+            if self._excess(middle) >= 0:
+                return middle
+            sizes = sorted([*sizes, middle])
+            sizes = sizes[:3] if self._excess(sizes[1]) > self._excess(sizes[2]) else sizes[1:]
+        return None
+
+    def _has_levelled_off(self, size: int) -> bool:
+        if size < _LEVEL_FROM * self.step or not {size, size // 2} <= self.tried.keys():
+            return False
+        change = abs(self._excess(size) - self._excess(size // 2))
+        return change < _LEVEL + self._noise(size) and self._excess(size) + 10 * change < 0
+
+    def _longest(self) -> str:
+        if not self.tried:
+            return "No size gives a value."
+        best = max(self.tried, key=self._excess)
+        share = number(math.exp(max(self._excess(best), -700)), 2)
+        return (
+            f"No size up to {max(self.tried):,} meets the target. The nearest is {best:,}, where "
+            f"the infection persists {share} times as well as was asked."
+        )
+
+    def _noise(self, size: int) -> float:
+        found = self.tried[size]
+        return log(found.upper) - log(found.lower) if found.lower and found.upper else 0
 
     def _excess(self, size: int) -> float:
         found = self.tried[size]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -101,7 +102,7 @@ class System:
         return sp.Matrix([point[variable] for variable in self.variables])
 
 
-def scales_with_size(model: Table) -> bool:
+def scales_with_size(model: Table, but_for_imports: bool = False) -> bool:
     """Whether every rate and total is the size times a function of the fractions.
 
     Finite-size corrections, as in X*(X - 1)/N or S*I/(N - 1), are allowed. The answer rests on
@@ -110,9 +111,16 @@ def scales_with_size(model: Table) -> bool:
     if model.size is None:
         return False
     amounts, counts = [amount for _, amount in model.reduction.sums], frozenset(model.compartments)
+    imports, healthy = model.imports * but_for_imports, dict.fromkeys(model.infected, sp.S.Zero)
+    rates = (
+        sp.factor_terms(sp.expand_mul(t.rate - t.rate.xreplace(healthy)))
+        if t in imports
+        else t.rate
+        for t in model.transitions
+    )
     return all(
         _per_unit_size(expression, model.size, counts & expression.free_symbols) is not None
-        for expression in (*(t.rate for t in model.transitions), *amounts)
+        for expression in itertools.chain(rates, amounts)
     )
 
 
