@@ -17,6 +17,7 @@ from .arrays import Counts, Flags, Floats
 from .bounds import Bounds
 from .ceilings import linear_terms
 from .forcing import Forcing
+from .forcing.enclosure import enclosure
 from .rates import SplitRates, on_arrays
 
 _ROUNDING = 1e-9  # in a sum of counts with fractional weights
@@ -113,6 +114,18 @@ class Process:
 
     def census(self, states: Floats) -> Floats:
         return np.concatenate([states, states @ self.slopes + self.amounts], axis=-1)
+
+    @cached_property
+    def at_most(self) -> Process | None:
+        """With bounds on the rates over all time, if the mean drivers may not show a rate at all."""
+        if not (self.forcing and self.forcing.mixed):
+            return None
+        cells = self.forcing.cells
+        ends = zip(cells.low.min(axis=1).tolist(), cells.high.max(axis=1).tolist())
+        ranges = {
+            name: tuple(map(sp.Float, pair)) for name, pair in zip(self.forcing.drivers, ends)
+        }
+        return self.with_forms([enclosure(form, ranges)[1] for form in self.census_forms])
 
     @cached_property
     def has_kinks(self) -> bool:

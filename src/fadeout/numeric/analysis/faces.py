@@ -78,8 +78,9 @@ def can_happen(process: Process, present: Flags) -> Flags:
     counts unequal, so that a difference such as A - B does not vanish by accident.
     """
     uneven = 1 + np.sqrt(np.arange(present.shape[1]) + 2) % 1 / 3
-    rates = [process.census_rates(present * uneven * level) for level in _LEVELS]
-    rates += [process.census_rates(present * census) for census in on_every_side(process)]
+    censuses = [*(uneven * level for level in _LEVELS), *on_every_side(process)]
+    versions = filter(None, (process, process.at_most))
+    rates = [each.census_rates(present * census) for each in versions for census in censuses]
     return np.any([np.abs(each) > 0 for each in rates], axis=0).T
 
 

@@ -27,7 +27,7 @@ def is_trap(process: Process, face: Face) -> bool:
     for number, jump in zip(np.flatnonzero(face.can_happen), jumps):
         if jump[infected].any() and jump[infected].max() <= 0:
             last = np.array([np.where(infected, -jump, face.present * n) for n in _LEVELS])
-            if np.any(process.census_rates(last)[number] != 0):
+            if np.any((process.at_most or process).census_rates(last)[number] != 0):
                 return False
     return True
 

@@ -7,6 +7,7 @@ condition on time changes, so that within a piece each driver is a smooth functi
 | File | Job |
 |---|---|
 | `drivers` | the drivers' values, their pieces, and cells on which they have tight bounds |
+| `mixed` | finer cells, where time and a count meet inside one function |
 | `enclosure` | true bounds on an expression, by interval arithmetic |
 """
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ...model import Table
 from ...model.compiling import in_floats
-from ...model.kinks import Branches
+from ...model.kinks import Branches, IfLess
 from ...model.time import TIME
 from ...runtime.errors import DomainError
 from ..arrays import Counts, Flags, Floats
@@ -36,7 +36,8 @@ class Forcing:
     """It covers one cycle, after which time starts again at 0; or else the time up to `horizon`.
 
     The `steps` are the schedules, and a flag for each condition on time. Piece i runs from
-    breaks[i] to breaks[i + 1], and has the values step_values[:, i].
+    breaks[i] to breaks[i + 1], and has the values step_values[:, i]. The `mixed` parts of the rates
+    hold both time and a count; see mixed.py.
     """
 
     def __init__(self, model: Table, split: SplitRates, horizon: float) -> None:
@@ -54,6 +55,7 @@ class Forcing:
             self._add_step(symbol, starts, values)
         for symbol, condition in split.conditions.items():
             self._add_step(symbol, *self._switches(condition))
+        self.mixed = _mixed_parts(split, set(model.compartments))
 
     @property
     def is_stepwise(self) -> bool:
@@ -71,7 +73,7 @@ class Forcing:
     @cached_property
     def bounds_between(self) -> Callable[[Floats, Floats], list[Floats]]:
         """From the two ends of some intervals, each within a piece, to the drivers' bounds."""
-        return self._bounds(list(self.drivers.values()))
+        return self.bounds_of(list(self.drivers.values()))
 
     @cached_property
     def cells(self) -> Cells:
@@ -107,7 +109,7 @@ class Forcing:
         waves = [w for d in self.drivers.values() for w in d.atoms(sp.sin, sp.cos) if w.has(TIME)]
         if not (self.period and waves):
             return False
-        ends = self._function(waves, TIME)(np.zeros(2, dtype=int), np.array([0, self.period]))
+        ends = self.values_of(waves)(np.zeros(2, dtype=int), np.array([0, self.period]))
         return bool(np.abs(ends[:, 0] - ends[:, 1]).max() > 1e-3)
 
     def _pieces_of(self, times: Floats) -> Counts:
@@ -123,37 +125,55 @@ class Forcing:
     def _switches(self, condition: Branches) -> tuple[Floats, Floats]:
         """The times at which left < right changes, by bisection, and 1 or 0 from each on."""
         gap = condition.left - condition.right
-        bounds, edges = self._bounds([gap]), self.breaks
+        bounds, edges = self.bounds_of([gap]), self.breaks
         for _ in range(_MOST_HALVINGS + 10):
             [low], [high] = bounds(edges[:-1], edges[1:])
             if (finer := _halved(edges, ~((high < 0) | (low >= 0)))) is edges:
                 break
             edges = finer
         starts = edges[:-1]
-        [gaps] = self._function([gap], TIME)(self._pieces_of(starts), (starts + edges[1:]) / 2)
+        [gaps] = self.values_of([gap])(self._pieces_of(starts), (starts + edges[1:]) / 2)
         is_new = np.append(True, np.diff(gaps < 0))
         return starts[is_new], (gaps < 0)[is_new] * 1.0
 
     @cached_property
     def _values(self) -> Callable[..., Floats]:
-        return self._function(list(self.drivers.values()), TIME)
+        return self.values_of(list(self.drivers.values()))
 
-    def _bounds(self, expressions: list[sp.Expr]) -> Callable[[Floats, Floats], list[Floats]]:
+    def values_of(self, expressions: list[sp.Expr], *counts: sp.Symbol) -> Callable[..., Floats]:
+        """A function of arrays: the pieces, the times, and each of the `counts`."""
+        return self._function(expressions, TIME, *counts)
+
+    def bounds_of(
+        self, expressions: list[sp.Expr], *counts: sp.Symbol
+    ) -> Callable[..., list[Floats]]:
+        """A function of arrays: the first times, the last ones, and each of the `counts`."""
         lows, highs = zip(*(enclosure(e, {TIME: (_EARLIEST, _LATEST)}) for e in expressions))
-        function = self._function([*lows, *highs], _EARLIEST, _LATEST)
-        return lambda first, last: np.split(function(self._pieces_of(first), first, last), 2)
+        function = self._function([*lows, *highs], _EARLIEST, _LATEST, *counts)
+        return lambda first, *more: np.split(function(self._pieces_of(first), first, *more), 2)
 
-    def _function(self, expressions: list[sp.Expr], *times: sp.Symbol) -> Callable[..., Floats]:
-        """Of an array of pieces, and one for each of the `times`."""
+    def _function(self, expressions: list[sp.Expr], *symbols: sp.Symbol) -> Callable[..., Floats]:
+        """Of an array of pieces, and one for each of the `symbols`."""
         fixed: Mapping[sp.Symbol, float] = self._fixed
-        compiled = in_floats([*times, *self.steps, *fixed], sp.Tuple(*expressions), "numpy")
+        compiled = in_floats([*symbols, *self.steps, *fixed], sp.Tuple(*expressions), "numpy")
 
         def function(pieces: Counts, *arrays: Floats) -> Floats:
             with np.errstate(all="ignore"):
                 rows = compiled(*arrays, *self.step_values[:, pieces], *fixed.values())
-            return np.array(np.broadcast_arrays(pieces, *rows)[1:], dtype=float)
+            return np.array(np.broadcast_arrays(arrays[0], *rows)[1:], dtype=float)
 
         return function
+
+
+def _mixed_parts(split: SplitRates, counts: set[sp.Symbol]) -> list[sp.Expr]:
+    """In time itself, and not in the drivers. Of a step, only its condition counts."""
+    smooth = {name: driver for name, driver in split.drivers.items() if driver.has(TIME)}
+    found = set()
+    for part in sp.Tuple(*split.forms).atoms(sp.Function, sp.Pow) if smooth else ():
+        part = IfLess(*part.args[:2], 1, 0) if isinstance(part, IfLess) else part
+        if part.free_symbols & counts and part.free_symbols & smooth.keys():
+            found.add(part.xreplace(split.drivers))
+    return sorted(found, key=str)
 
 
 def _halved(edges: Floats, is_chosen: Flags) -> Floats:

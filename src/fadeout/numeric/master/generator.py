@@ -24,6 +24,7 @@ TALLIES, SINKS = 5, 3
 EXTINCT, AT_WALL, TRAPPED, TIME, FADEOUTS = range(-TALLIES, 0)
 
 _MOST_MOMENTS = 16  # spread over time, at which to see which moves can happen
+_UNSEEN = 1e-200  # stands for the rate of a move that may happen only between them
 _ROUNDING = 1e-12  # of a rate that touches 0, as a share of the largest
 
 
@@ -45,6 +46,9 @@ def reachable_chain(process: Process, box: Box, starts: Counts, work: Work) -> C
     highest = np.zeros((len(process.jumps), len(states)))
     for moment in _moments(process):
         np.fmax(highest, moment.rates_at(states), out=highest)
+    if process.at_most:  # a move that none of the moments shows may still happen
+        stays = np.array([process.is_within_bounds(states + jump) for jump in process.jumps])
+        np.fmax(highest, _UNSEEN * (stays & (process.at_most.rates_at(states) > 0)), out=highest)
     highest[~process.jumps.any(axis=1)] = 0
     targets, size = _targets(process, states), len(states)
     transitions, sources = np.nonzero((highest > 0) & (targets >= 0))

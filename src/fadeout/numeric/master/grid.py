@@ -9,14 +9,13 @@ import numpy as np
 from ..arrays import Counts, Flags, Floats
 from ..estimate import SEASONS, OutOfReach
 from ..forcing import Forcing
+from ..forcing.mixed import GAUSS_POINTS, LOOSE, NARROWEST, RESOLVED, cuts_for
+from ..process import Process
 
 _STEADY = 1e-14  # the relative spread within which a driver counts as constant
-_RESOLVED = 1e-3  # the error of two Gauss points in a driver's mean, as a share of its spread
-_LOOSE, _SLIGHT = 100, 1e-4  # a bound this many times too wide may hide a change, unless slight
-_NARROWEST = 1e-7  # a step, as a share of its time; a cusp would be halved for ever
+_SLIGHT = 1e-4  # a change that is hidden by a loose bound, as a share of the driver
 _MOST_STEPS = 200_000
 _FINE, _FINE_WEIGHTS = np.polynomial.legendre.leggauss(48)
-GAUSS_POINTS = 0.5 + np.array([-1, 1]) * 3**0.5 / 6
 
 
 class Grid(NamedTuple):
@@ -45,6 +44,13 @@ class Grid(NamedTuple):
         """Cut where the rates vary, so that halving shortens every step that is really taken."""
         times = times[times < self.edges[-1]]
         return self.cut_at(times[self.varies[np.searchsorted(self.edges, times, "right") - 1]])
+
+    def for_states(self, process: Process, states: Counts) -> Grid:
+        """Cut where a rate changes in time in a way that depends on the counts."""
+        if not (process.forcing and process.forcing.mixed):
+            return self
+        counts = dict(zip(process.compartments, process.census(states).T))
+        return self.stopping_at(cuts_for(process.forcing, counts, self.edges, self.pieces))
 
     def part(self, first: int, last: int) -> Grid:
         return Grid(self.edges[first : last + 1], self.pieces[first:last], self.varies[first:last])
@@ -78,11 +84,11 @@ def _is_unresolved(forcing: Forcing, grid: Grid, spread: Floats) -> Flags:
     error = np.abs(values[..., :2].mean(axis=2) - values[..., 2:-2] @ _FINE_WEIGHTS / 2)
     seen, rounding = np.ptp(values, axis=2), _STEADY * np.abs(values).max(axis=2)
     # The bounds are true but loose. Far wider than all that was seen, they may hide a pulse.
-    may_hide = spread > _LOOSE * seen + _SLIGHT * np.abs(values).max(axis=2)
+    may_hide = spread > LOOSE * seen + _SLIGHT * np.abs(values).max(axis=2)
     # A change that is all at one end of the step escapes every inner point.
     is_at_an_end = seen > 2 * np.ptp(values[..., :-2], axis=2) + rounding
-    is_wrong = (error > _RESOLVED * seen + rounding) | may_hide | is_at_an_end
-    is_wide = widths > _NARROWEST * np.maximum(starts, _NARROWEST * min(forcing.end, 1))
+    is_wrong = (error > RESOLVED * seen + rounding) | may_hide | is_at_an_end
+    is_wide = widths > NARROWEST * np.maximum(starts, NARROWEST * min(forcing.end, 1))
     return is_wrong & is_wide.T
 
 

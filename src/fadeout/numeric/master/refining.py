@@ -83,7 +83,7 @@ def settled(
     Unless `is_compared`, its answers bound the effect of the walls, and one box may be enough.
     """
     try:
-        chain, answer, by_box = _in_large_box(
+        chain, grid, answer, by_box = _in_large_box(
             analysis, all_boxes, starts, grid, solve, work, is_compared
         )
         work.solves_to_come = 1
@@ -134,25 +134,30 @@ def _in_large_box(
     solve: Solve,
     work: Work,
     is_compared: bool,
-) -> tuple[Chain, Answer, Floats]:
-    before = None
+) -> tuple[Chain, Grid, Answer, Floats]:
+    before, first_grid = None, grid
     for box in itertools.islice(all_boxes, _MOST_BOXES):
         work.spend(admit_box(analysis, box, 0, work))
         chain = reachable_chain(analysis.process, box, starts, work)
         if before and np.array_equal(chain.states, before[0].states):
             continue
+        earlier, grid = grid, first_grid.for_states(analysis.process, chain.states)
         needs_larger_box = is_compared and before is None and chain.is_at_wall.any()
         work.solves_to_come = (
             1 + _LARGER_BOX * needs_larger_box + _SHORTER_STEPS * grid.varies.any()
         )
         answer = solve(chain, grid, None)
         if not chain.is_at_wall.any():
-            return chain, answer, np.zeros(len(answer.logs))
+            return chain, grid, answer, np.zeros(len(answer.logs))
         if answer.wall_effect is not None:
             if answer.wall_effect.max() < SETTLED:
-                return chain, answer, answer.wall_effect
-        elif before and (change := _change(before[1], answer)).max() < SETTLED:
-            return *before, 2 * change
+                return chain, grid, answer, answer.wall_effect
+        elif before:
+            smaller, its_answer = before
+            if not np.array_equal(earlier.edges, grid.edges):  # only the walls may differ
+                its_answer = solve(smaller, grid, None)
+            if (change := _change(its_answer, answer)).max() < SETTLED:
+                return smaller, grid, its_answer, 2 * change
         before = chain, answer
     raise OutOfReach("The answer did not settle as the box of states grew. Use simulate.")
 

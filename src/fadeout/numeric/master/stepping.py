@@ -18,8 +18,9 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 
 from ..arrays import Floats
+from ..forcing.mixed import GAUSS_POINTS
 from .generator import TALLIES, Generator, Uniformised
-from .grid import GAUSS_POINTS, Grid
+from .grid import Grid
 from .powers import TINY, squared
 from .work import Work, dense_product, is_quicker_singly, sparse_product
 
