@@ -18,12 +18,13 @@ from ...runtime.number import Number
 from ..arrays import LARGEST_COUNT, Counts, Floats
 from ..bounds import with_size
 from ..estimate import Estimate, OutOfReach, RegimeTime, number, wide
+from ..forcing.mixed import cuts_for
 from ..process import Process
 from ..progress import doing
 from .attractors import Orbit
 from .equilibria import Equilibrium, find_equilibria
 from .faces import MOST_FACES, Face, closure, find_faces, without_imports
-from .far_field import returns_from_afar, runs_away
+from .far_field import BALANCED, is_critical, returns_from_afar, runs_away
 from .lattice import Lattice
 from .regimes import Regime, find_regimes
 from .seasons import (
@@ -86,11 +87,15 @@ class Analysis:
         return self._found_faces[0]
 
     @cached_property
+    def reachable_faces(self) -> list[Face]:
+        """From a start with every compartment present."""
+        return [face for face in self.faces if self._is_reachable(self.faces[0], face)]
+
+    @cached_property
     def infected_faces(self) -> list[Face]:
-        """Those with infection that a start with every compartment present can reach."""
+        """Those of the reachable ones that have infection."""
         infected = infected_in_census(self.process)
-        reachable = (face for face in self.faces if self._is_reachable(self.faces[0], face))
-        return [face for face in reachable if face.present[infected].any()]
+        return [face for face in self.reachable_faces if face.present[infected].any()]
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -133,10 +138,18 @@ class Analysis:
     @cached_property
     @_analysing
     def reproduction_number(self) -> float | None:
-        """R0 by the periodic threshold. None without a cycle, or a stable disease-free orbit."""
+        """R0 by the periodic threshold. None without a cycle, or a stable disease-free orbit.
+
+        It is None too if the times at which that orbit is known would miss a change in a rate.
+        """
         if not (self.has_cycle and self.model.infected and (orbit := self._healthy_orbit)):
             return None
-        return invasion(orbit, infected_in_census(self.process)).reproduction_number()
+        process, (times, pieces, _) = self.process, orbit.cycle_map.grid
+        assert process.forcing
+        counts = dict(zip(process.compartments, orbit.censuses[:1].T))
+        if len(cuts_for(process.forcing, counts, times, pieces)):
+            return None
+        return invasion(orbit, infected_in_census(process)).reproduction_number()
 
     @cached_property
     def traps(self) -> list[Face]:
@@ -200,6 +213,14 @@ class Analysis:
             raise NeverDiesOut(
                 "Once it is large, the number infected grows without bound and may never die out, "
                 "so the mean time to extinction is infinite. Add whatever limits its growth."
+            )
+        if is_whole and is_open.any() and self._is_critical:
+            raise NeverDiesOut(
+                "The process is critical: in a large population, gains and losses balance (to "
+                f"{BALANCED:.3%}) and nothing pulls the counts back. So it has no quasi-stationary "
+                "distribution, and its rare, vast excursions make the mean time infinite, or nearly "
+                "so. Add whatever regulates the population, or ask `fadeout probability` for the "
+                "chance of extinction by a date."
             )
 
     def read_start(self, given: Mapping[str, Any]) -> Counts:
@@ -294,6 +315,10 @@ class Analysis:
     @cached_property
     def _runs_away(self) -> bool:
         return runs_away(self.process, self._largest_equilibrium)
+
+    @cached_property
+    def _is_critical(self) -> bool:
+        return is_critical(self.process, self._largest_equilibrium)
 
     @cached_property
     def _largest_equilibrium(self) -> float:

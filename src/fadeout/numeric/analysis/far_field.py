@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ..arrays import LARGEST_COUNT, Counts
+from ..arrays import LARGEST_COUNT, Counts, Floats
 from ..process import Process
 from .flow import follow
 
@@ -19,6 +19,8 @@ _SAMPLES = 800
 _FLOWS, _FLOW_STEPS = 1, 400
 _MARGIN = 1e-7  # by which V must fall, relative to the largest term in its drift
 _WEIGHT_RANGE = 1e6
+BALANCED = 1e-5  # net over gross change; nearer than this to critical, no box of states would do
+_LARGE, _TURNOVERS = 1e12, 1000  # a population, and for how long its infection must last
 
 
 def returns_from_afar(process: Process, largest_equilibrium: float) -> bool:
@@ -36,12 +38,43 @@ def runs_away(process: Process, largest_equilibrium: float) -> bool:
     return bool(cases[-1] > max(LARGEST_COUNT, 10 * cases[0]) and cases.min() >= 1)
 
 
-def _beyond(process: Process, radius: float) -> Counts:
-    """States with infection and some count past the radius. Many have other counts of 0 or 1.
+def is_critical(process: Process, largest_equilibrium: float) -> bool:
+    """Whether a large population with infection wanders without drift, as a critical one does.
 
-    To these are added points on the flow: from the `_FLOWS` states whose counts are most alike, and
-    from one with every count large.
+    Some sum of the counts is then a martingale. If its events are no more than proportional to it,
+    it reaches n with a chance of about 1/n, and takes a time of about n to come back from there.
+    So the mean time is infinite, provided that the infection lasts while the sum is large.
     """
+    most = process.most[: len(process.variables)]
+    is_free = np.isinf(most) & ~process.only_falls
+    if not is_free[process.infected].any() or process.at_most:
+        return False
+    rates = process.rates_at(_scattered(process, 10 * max(10, largest_equilibrium)))
+    rates = np.maximum(rates[:, np.isfinite(rates).all(axis=0)], 0).T
+    jumps = process.jumps[:, is_free]
+    drifts = rates @ jumps / (np.max(rates @ np.abs(jumps), axis=1, keepdims=True) + 1e-300)
+    # The weights of the infected sum to 1, and the drift of the whole sum is as small as it can be.
+    equations = np.vstack([drifts, process.infected[is_free]])
+    weights = scipy.optimize.lsq_linear(
+        equations, np.eye(len(equations))[-1], (0, np.inf), "bvls"
+    ).x
+    steps = jumps @ weights
+    steps[np.abs(steps) < 10 * BALANCED * np.abs(steps).max()] = 0
+    if not steps.any() or np.any(np.abs(rates @ steps) > BALANCED * (rates @ np.abs(steps))):
+        return False
+
+    def events(state: Floats) -> float:
+        return float(np.maximum(process.rates_at(state[None])[:, 0], 0) @ np.abs(steps))
+
+    start = np.minimum(most / len(most), _LARGE)
+    turnover = start[is_free] @ weights / (events(start) + 1e-300)
+    states = follow(process, process.census(start), _TURNOVERS * turnover)[1][:, : len(most)]
+    is_linear = 0 < events(np.where(is_free, 1e3, 1) * states[-1]) < 2e3 * events(states[-1])
+    return bool(is_linear and np.min(states @ process.infected) > _LARGE**0.5)
+
+
+def _scattered(process: Process, radius: float) -> Counts:
+    """States with infection and some count past the radius. Many have other counts of 0 or 1."""
     generator, size = np.random.default_rng(0), len(process.variables)
     most, top = process.most[:size], max(LARGEST_COUNT, 1e3 * radius)
     rows, shape = np.arange(_SAMPLES), (_SAMPLES, size)
@@ -52,7 +85,17 @@ def _beyond(process: Process, radius: float) -> Counts:
     states = np.floor(states)
     healthy = np.flatnonzero(states @ process.infected == 0)
     states[healthy, generator.choice(np.flatnonzero(process.infected), len(healthy))] = 1
-    states = states[process.is_within_bounds(states)]
+    return states[process.is_within_bounds(states)]
+
+
+def _beyond(process: Process, radius: float) -> Counts:
+    """The scattered states, and points on the flow.
+
+    It is followed from the `_FLOWS` states whose counts are most alike, and from one with every
+    count large.
+    """
+    states, size = _scattered(process, radius), len(process.variables)
+    most = process.most[:size]
     # One count can run away while the others settle, which few scattered states would show.
     nearest = states[np.argsort(states.max(axis=1) / states.clip(1).min(axis=1))[:_FLOWS]]
     starts = np.vstack([nearest, np.minimum(most / size, radius)])

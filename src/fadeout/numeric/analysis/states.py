@@ -96,7 +96,9 @@ def read_start(
 def start_counts(model: Table, given: Mapping[str, Any]) -> dict[str, int]:
     names = [compartment.name for compartment in model.compartments]
     if not isinstance(given, Mapping):
-        raise DomainError(f'start must give counts by name, as in {{"{model.reduction.free[-1]}": 1}}.')
+        raise DomainError(
+            f'start must give counts by name, as in {{"{model.reduction.free[-1]}": 1}}.'
+        )
     counts = {}
     for name, value in given.items():
         if name not in names and (members := model.members.get(name)):
@@ -121,4 +123,6 @@ def start_or_default(model: Table, start: Mapping[str, Any] | None) -> Mapping[s
     """If none is given, the model's own, rounded to whole counts; or None if it has none."""
     if start is not None:
         return start
-    return {name: int(round(e.xreplace(model.parameters))) for name, e in model.start.items()} or None
+    return {
+        name: int(round(e.xreplace(model.parameters))) for name, e in model.start.items()
+    } or None
