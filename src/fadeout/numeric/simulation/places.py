@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -38,9 +39,13 @@ def neighbours(analysis: Analysis, regime: Regime) -> list[Regime]:
 
 def is_at_home(analysis: Analysis, regime: Regime, states: Counts) -> Flags:
     """Whether each state is nearer to the regime than to its neighbours."""
+    return nearest_regime([regime, *neighbours(analysis, regime)], states) == 0
+
+
+def nearest_regime(regimes: Sequence[Regime], states: Counts) -> Counts:
     # Square roots give counts of any size about the same spread.
-    centres = np.sqrt(np.maximum([r.point for r in (regime, *neighbours(analysis, regime))], 0))
-    return np.linalg.norm(np.sqrt(states)[:, None] - centres, axis=2).argmin(axis=1) == 0
+    centres = np.sqrt(np.maximum([regime.point for regime in regimes], 0))
+    return np.linalg.norm(np.sqrt(states)[:, None] - centres, axis=2).argmin(axis=1)
 
 
 def time_at_home(simulator: Simulator, regime: Regime, last: float) -> float:
