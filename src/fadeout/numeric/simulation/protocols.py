@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,8 @@ from .runs import EXTINCT
 from .settling import Settling, lower_faces
 from .simulator import Simulator
 
-Period = tuple[float, float]
-
 _FIRST_RUNS = 200
+_MOST_YOUNG = 0.25  # the share of the time at risk; it lengthens tau by up to as much
 
 _NO_SURVIVORS = "No run outlasted the burn-in within the budget."
 _SHORT_BURN_IN = (
@@ -34,19 +34,25 @@ _SHORT_BURN_IN = (
 )
 
 
+class Lives(NamedTuple):
+    restart: float  # of the clock
+    times: Floats  # at which each run ended, or was cut off
+
+
 def time_after_burn_in(simulator: Simulator) -> Estimate:
     """Restart the clock after `burn_in`, or once the share `discard` has died out.
 
-    Runs are censored at `censor`, or when the budget ends. Each regime has its own runs.
+    Runs are censored at `censor`, or when the budget ends. Each regime has its own runs. They go in
+    growing batches, so that a small budget gives fewer runs, and does not cut them all off young.
     """
     require_quasi_stationarity(simulator.analysis)
     regimes = places(simulator.analysis)
-    found, periods = [], []
+    found, lives = [], []
     for number_done, regime in enumerate(regimes):
         last = simulator.events + max(simulator.events_left, 1) / (len(regimes) - number_done)
-        observation, period = _observed(simulator, regime, last)
+        observation, own = _observed(simulator, regime, last)
         found.append(observation)
-        periods.append(period)
+        lives.append(own)
     best = max(range(len(found)), key=lambda index: found[index].time)
     if all(one.doubt for one in found):
         burn_in, budget = simulator.settings.burn_in, simulator.settings.budget
@@ -56,20 +62,28 @@ def time_after_burn_in(simulator: Simulator) -> Estimate:
     for regime, one in zip(regimes, found):
         if regime.face is settling.regime.face and regime is not settling.regime:
             settling.allow_for_exchange(one.time)
-    if found[best].has_value and not found[best].warnings:
-        start, end = periods[best]
-        if settling.influence(start, end, found[best].time) > found[best].precision / 2:
-            found[best] = replace(found[best], warnings=(_SHORT_BURN_IN,))
+    (restart, times), one, asked = lives[best], found[best], simulator.settings.runs or 0
+    if one.has_value and not one.warnings:
+        end = min(times.max(), restart + 2 * times.mean())  # of the time that mostly counts
+        is_unsettled = settling.influence(restart, end, one.time) > one.precision / 2
+        if is_unsettled or _young_share(settling, lives[best]) > _MOST_YOUNG:
+            one = replace(one, warnings=(_SHORT_BURN_IN,))
+    if len(times) < asked:
+        budget = simulator.settings.budget
+        short = f"The budget of {budget:g} s allowed {len(times):,} of the {asked:,} runs. "
+        remedy = more_budget(budget, 1.5 * asked / len(times))
+        one = replace(one, warnings=(*one.warnings, short + remedy))
+    found[best] = one
     is_alone = [sum(r.face is regime.face for r in regimes) == 1 for regime in regimes]
     return longest_time(simulator, found, is_alone)
 
 
-def _observed(simulator: Simulator, regime: Regime, last: float) -> tuple[Observation, Period]:
-    """What one regime's runs show, and the period in which they were mostly counted."""
+def _observed(simulator: Simulator, regime: Regime, last: float) -> tuple[Observation, Lives]:
+    """What one regime's runs show."""
     settings, first = simulator.settings, simulator.events
     wanted = extinctions_for(settings.rtol)
     times, has_ended = np.empty(0), np.empty(0, dtype=bool)
-    count = settings.runs or _FIRST_RUNS
+    count = min(settings.runs or _FIRST_RUNS, _FIRST_RUNS)
     while count > 0:
         more = _lifetimes(simulator, regime, count, last, len(times))
         times, has_ended = np.append(times, more[0]), np.append(has_ended, more[1])
@@ -78,20 +92,31 @@ def _observed(simulator: Simulator, regime: Regime, last: float) -> tuple[Observ
             restart = np.sort(times)[discarded - 1]
         seen = int(np.sum(has_ended & (times > restart)))
         needed = len(times) * (1.02 / max(seen / wanted, 0.1) - 1) + 10
+        needed = settings.runs - len(times) if settings.runs else needed * (seen < wanted)
         affordable = 0.8 * len(times) * (last - simulator.events) / (simulator.events - first)
-        count = 0 if settings.runs or seen >= wanted else int(min(needed, affordable))
-    period = restart, min(times.max(), restart + 2 * times.mean())
-    if times.max() < regime.relaxation_time and not has_ended.any():
+        count = int(min(needed, affordable))
+    lives = Lives(restart, times)
+    is_cut_off = not has_ended.all() and times.max() < (settings.censor or math.inf)
+    is_young = (
+        is_cut_off and _young_share(Settling(simulator.analysis, regime), lives) > _MOST_YOUNG
+    )
+    if is_young or (times.max() < regime.relaxation_time and not has_ended.any()):
         # The runs have not forgotten their common start, so they count as one.
-        return Observation(0, times.max()), period
+        return Observation(0, times.mean()), lives
     remaining, ends = times[times > restart] - restart, has_ended[times > restart]
     if not len(remaining):
         # The whole lives are a rough guide, which is enough for a bound or to lose a race.
-        return Observation(int(has_ended.sum()), times.sum(), lag=1, doubt=_NO_SURVIVORS), period
+        return Observation(int(has_ended.sum()), times.sum(), lag=1, doubt=_NO_SURVIVORS), lives
     middle = np.quantile(remaining[ends], 0.3) if seen else 0
     early = int(np.sum(ends & (remaining <= middle))), np.minimum(remaining, middle).sum()
     is_odd = is_drifting((early[0], seen - early[0]), (early[1], remaining.sum() - early[1]))
-    return Observation(seen, remaining.sum(), warnings=(NOT_EXPONENTIAL,) * is_odd), period
+    return Observation(seen, remaining.sum(), warnings=(NOT_EXPONENTIAL,) * is_odd), lives
+
+
+def _young_share(settling: Settling, lives: Lives) -> float:
+    """Of the time that counts, the share in which runs have not yet had the time to die out."""
+    young = np.minimum(lives.times, settling.way_down) - lives.restart
+    return float(young.clip(0).sum() / ((lives.times - lives.restart).clip(0).sum() or 1))
 
 
 def _lifetimes(

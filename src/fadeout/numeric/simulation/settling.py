@@ -10,6 +10,7 @@ from ..arrays import Counts, Floats
 
 LIFETIMES = 3  # of burn-in, if affordable, for slow changes that the linearised drift hides
 _MOST_STARTS = 8
+_RARE_DEPTH = 2  # standard deviations, beyond which extinction is no ordinary fluctuation
 _ENDEMIC_COUNT, _FADED = 2, 0.25  # a patch with that mean, if empty in this share of runs, fades
 _MOST_SLOWNESS = 16  # relaxation times in a lifetime, up to which islands grow in proportion
 
@@ -64,6 +65,16 @@ class Settling:
                     states.append(after)
                     is_missing &= ~present
         return np.array(states[:_MOST_STARTS])
+
+    @property
+    def way_down(self) -> float:
+        """About how long the likeliest way to extinction takes, before which hardly any run ends.
+
+        It leaves the regime as slowly as the drift would return, and ends with the last few cases.
+        """
+        regime = self.regime
+        cases = max(1, regime.point @ self._process.infected)
+        return regime.relaxation_time * math.log(cases) if regime.depth > _RARE_DEPTH else 0.0
 
     @cached_property
     def healthy_time(self) -> float:
