@@ -42,6 +42,11 @@ MOST_TIMES = 10_000
 _SEEN = 20  # extinctions, below which splitting does better than plain runs
 _SNAPSHOTS = 50_000
 _MANY_CYCLES = 200  # after which the part of a cycle that is left hardly matters
+_ALWAYS_RUN = (
+    "The cycle is taken to have always run, as seasons have. If it holds a campaign that only begins "
+    "at t = 0, the true probability can be far lower: leave out cycle and list the rounds in a "
+    "schedule, or give --start."
+)
 
 
 def extinction_probability(
@@ -119,15 +124,25 @@ def probability_by(
     found = _Ways(analysis, settings, state, times).by(method)
     by_time = {0.0: with_range(0, 0, 0, 1), **dict(zip(times.tolist(), found.probabilities))}
     origin = "quasi-stationarity" if state is None else analysis.process.state_text(state)
+    history, notes = _history(model) if state is None else ({}, [])
     return ProbabilityCurve.of(
         model,
         asked,
         found._replace(
             probabilities=[by_time[each] for each in asked],
-            details={"start": origin, **found.details},
-            warnings=tuple(dict.fromkeys((*analysis.notes, *found.warnings))),
+            details={"start": origin, **history, **found.details},
+            warnings=tuple(dict.fromkeys((*analysis.notes, *notes, *found.warnings))),
         ),
     )
+
+
+def _history(model: Model) -> tuple[dict[str, str], list[str]]:
+    """What quasi-stationarity takes to have happened before t = 0, as a detail and a warning."""
+    if not model.varies_in_time:
+        return {}, []
+    if model.cycle is None:
+        return {"history": "the rates of t = 0 had always held"}, []
+    return {"history": "the cycle had always run"}, [_ALWAYS_RUN]
 
 
 class _Ways:
