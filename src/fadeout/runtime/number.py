@@ -96,7 +96,11 @@ def make_complex(real: Number, imaginary: Number) -> ComplexNumber:
 
 
 def decimal_text(value: Binary, digits: int) -> str:
-    return libmp.to_str(value, digits, min_fixed=-5)
+    """mpmath ends a whole number with ".0", which is kept only if that digit is known."""
+    text = libmp.to_str(value, digits, min_fixed=-5)
+    whole, point, rest = text.partition(".0")
+    is_padding = point and not rest[:1].isdigit() and len(whole.lstrip("-0")) >= digits
+    return whole + rest if is_padding else text
 
 
 def latex_number(text: str) -> str:

@@ -156,8 +156,9 @@ def as_estimate(
     details: dict[str, object] = {"states": len(outcome.chain.states)}
     if effect is not None:
         details["truncation_effect"] = number(effect, 2)
-    is_box_justified = (effect is None and not are_others_cut) or analysis.returns_from_afar
-    warnings = [] if is_box_justified else [_NOT_ARGUED]
+    # The effect of a wall is estimated, so only a range with no wall in it is called bounds.
+    is_whole = effect is None and not are_others_cut
+    warnings = [] if is_whole or analysis.returns_from_afar else [_NOT_ARGUED]
     if solution.width > 2 * max(_PROMISED, tolerance):
         warnings.append(f"Rounding allows a relative error of {solution.width / 2:.0e} here.")
     if effect is not None and effect > max(_PROMISED, solution.width, tolerance):
@@ -168,7 +169,7 @@ def as_estimate(
     return Estimate(
         "exact",
         *with_range(solution.time, lower, upper, digits),
-        "bounds" if is_box_justified else "estimated range",
+        "bounds" if is_whole else "estimated range",
         details=details,
         warnings=tuple(warnings),
     )
