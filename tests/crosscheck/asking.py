@@ -1,78 +1,96 @@
-"""Putting one generated model to the reference solver and to fadeout's methods."""
+"""Putting one generated model to the reference solvers and to fadeout's methods.
+
+Asking everything of every model would take hours, so each pair of a question and a method goes to
+its own share of the models, by a seeded draw.
+"""
 
 import _thread
 import signal
+import tempfile
 import threading
 import time
 import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 import fadeout
 
 from . import routes
-from .generator import FIRST_IN_TIME, generate
-from .questions import LONGEST_SIMULATED, QUESTIONS
-from .reference import Unsolved, true_time
+from .draft import Draws
+from .generator import generate
+from .notation import as_sbml
+from .questions import QUESTIONS, is_disguised
+from .reference import Unsolved
+from .truths import Truths
 
 RTOL = 0.15  # about 170 extinctions
-LOWER_BOUND_EVERY = 7  # of the longer ones, one in so many is simulated all the same
+STARVED = (0.001, 0.1)  # the range of the budgets that are far too small
+UNSUITED = 0.15  # of its usual share, for a method that can hope only for a bound or a refusal
+DISGUISED = 2.5  # times the usual shares, since there are few such models
 MOST_SECONDS = 180  # beyond which a call is taken to hang
 
 
-def always(number, draft, truth):
-    return True
+def always(draft, is_common):
+    return 1
 
 
-def without_start(number, draft, truth):
-    return not draft.is_from_start
+def if_common(draft, is_common):
+    return 1 if is_common else UNSUITED
 
 
-def mostly_if_short(number, draft, truth):
-    return truth * draft.pace < LONGEST_SIMULATED or number % LOWER_BOUND_EVERY == 0
+def if_rare(draft, is_common):
+    """Each model costs another kernel, and where extinction is common, splitting only simulates."""
+    return UNSUITED if is_common else 1
 
 
-def if_long_but_not_all(number, draft, truth):
-    """Each model costs another kernel, and where tau is short, splitting only simulates."""
-    return not draft.is_from_start and truth * draft.pace > LONGEST_SIMULATED and number % 3 != 1
+def if_constant(draft, is_common):
+    return not draft.varies
 
 
-def if_alike(number, draft, truth):
-    patches = [value for name, value in draft.parameters.items() if name[:-1] == "beta"]
-    return len(patches) > 1 and len(set(patches)) == 1
+def if_alike(draft, is_common):
+    return getattr(draft, "are_alike", False) and is_plain(draft) and "stages" not in draft.more
 
 
-def if_two_are_free(number, draft, truth):
-    return len(draft.start) - len(draft.totals) > 1
+def if_two_are_free(draft, is_common):
+    return is_plain(draft) and len(draft.start) - len(draft.totals) > 1
 
 
-def if_open_in_two(number, draft, truth):
-    return len(draft.box) == 2 and len(draft.infected) == 1 and not draft.is_from_start
+def if_open_in_two(draft, is_common):
+    return is_plain(draft) and len(draft.box) == 2 and len(draft.infected) == 1
 
 
-@dataclass(frozen=True)
-class Method:
-    options: dict  # of fadeout.tau
-    is_asked: Callable
+def is_plain(draft):
+    return not (draft.varies or is_disguised(draft))
+
+
+class Method(NamedTuple):
+    options: dict  # of fadeout's functions; a budget of None is drawn from STARVED
+    weight: Callable  # on its share, of the draft and of whether extinction is common there
     least_share: float  # of the models asked, that it must give a value for
     route: routes.Route | None = None
 
 
 IN_FULL = {"method": "exact", "rtol": None}
 METHODS = {
-    "exact": Method(IN_FULL, always, 0.99),
+    "exact": Method(IN_FULL, lambda draft, _: not is_disguised(draft), 0.95),
     "lumped": Method(IN_FULL, if_alike, 0.99, routes.LUMPED),
     "trimmed": Method(IN_FULL, if_open_in_two, 0.99, routes.TRIMMED),
     "multigrid": Method(IN_FULL, if_two_are_free, 0.99, routes.MULTIGRID),
-    "loose": Method({"method": "exact"}, always, 0.99, routes.LOOSE),
-    "simulate": Method({"method": "simulate", "budget": 1}, mostly_if_short, 0.85),
-    "split": Method({"method": "split", "budget": 2}, if_long_but_not_all, 0.75),
-    "wkb": Method({"method": "wkb", "budget": 5}, without_start, 0.65),
-    "auto": Method({"method": "auto", "budget": 3}, always, 0.95),
-    # These models are small. This is what the default does with one that the exact solver refuses.
+    "loose": Method({"method": "exact"}, lambda draft, _: is_plain(draft), 0.99, routes.LOOSE),
+    "simulate": Method({"method": "simulate", "budget": 0.5}, if_common, 0.6),
+    "split": Method({"method": "split", "budget": 1.5}, if_rare, 0.5),
+    "wkb": Method({"method": "wkb", "budget": 5}, if_constant, 0.3),
+    "auto": Method({"method": "auto", "budget": 2}, always, 0.9),
+    # Most models are small. This is what the default does with one that the exact solver refuses.
     "fallback": Method({"method": "auto", "budget": 1, "max_memory": 0.001}, always, 0.5),
+    "starved": Method({"method": "simulate", "budget": None, "rtol": None}, if_common, 0),
+    "starved split": Method({"method": "split", "budget": None, "rtol": None}, if_rare, 0),
 }
 
 
@@ -80,87 +98,91 @@ class Hang(BaseException):
     """Not an Exception, so that nothing on the way out swallows it."""
 
 
-def rows_for(number, methods):
-    """A row for the reference solver, and then one for each method that the model is put to."""
-    if number >= FIRST_IN_TIME:
-        yield from rows_in_time(number, methods)
-        return
-    draft, began = generate(number), time.process_time()
-    try:
-        truth = true_time(draft.keywords(), draft.box, draft.start, draft.is_from_start)
-        found = {"outcome": "answered", "truth": truth}
-    except Unsolved as error:
-        truth, found = None, {"outcome": "refused", "cause": str(error)}
-    yield {"model": number, "method": "reference", **found, "seconds": time.process_time() - began}
-    for name in methods:
-        if truth is not None and METHODS[name].is_asked(number, draft, truth):
-            began = time.process_time()
+def rows_for(number, methods, titles=(), asks_all=False):
+    """For each question, a row for the reference solver, and then one for each method."""
+    truths = Truths(number, draft := generate(number))
+    model = cache(lambda: model_of(truths))
+    for question in QUESTIONS:
+        title, *_ = question.quantities
+        if not question.applies(draft) or (titles and title not in titles):
+            continue
+        scale = 1e9 if asks_all else DISGUISED if is_disguised(draft) else 1
+        shares = {name: scale * share for name, share in question.shares.items() if name in methods}
+
+        def is_drawn(name, weight, title=title, shares=shares):
+            return Draws(f"{number} {title} {name}").chance(shares[name] * weight)
+
+        if not any(is_drawn(name, 1) for name in shares):
+            continue
+        began, asked = time.process_time(), {"model": number, "method": "reference"}
+        try:
+            true = np.atleast_1d(question.truth(truths)).tolist()
+            is_common = question.is_common(truths, true[0])
+        except Unsolved as error:
+            refused = {"question": title, "outcome": "refused", "cause": str(error)}
+            yield asked | refused | {"seconds": time.process_time() - began}
+            continue
+        yield asked | {
+            "question": title,
+            "outcome": "answered",
+            "seconds": time.process_time() - began,
+        }
+        notes = []
+        for name in (n for n in shares if is_drawn(n, METHODS[n].weight(draft, is_common))):
+            began, options = time.process_time(), options_of(name, number, title)
             with routes.forced(METHODS[name].route) as noted:
-                found = ask(draft, seed=number, **METHODS[name].options) | noted
-            seconds = time.process_time() - began
-            yield {"model": number, "method": name, "truth": truth, **found, "seconds": seconds}
+                found, said = outcomes(question, model, truths, options)
+            # What the exact method says too is about the model, and excuses no miss.
+            notes += said * (name == "exact")
+            more = noted | {"warnings": [text for text in said if text not in notes]}
+            more["is_in_time"] = truths.varies or title == "probability from a start"
+            more["seconds"] = (time.process_time() - began) / len(true)
+            for quantity, truth, row in zip(question.quantities, true, found):
+                yield asked | {"method": name, "question": quantity, "truth": truth} | row | more
 
 
-def rows_in_time(number, methods):
-    """The same for each question that applies. One call can answer for several quantities."""
-    draft = generate(number)
-    in_time = [name for name in methods if name != "wkb" and not METHODS[name].route]
-    for question in (question for question in QUESTIONS if question.applies(draft)):
-        titles, keys = zip(*question.quantities.items())
-        for name in ("reference", *in_time):
-            began = time.process_time()
-            if name == "reference":
-                try:
-                    truths, found = question.truths(draft), [{"outcome": "answered"}] * len(keys)
-                except Unsolved as error:
-                    truths = [None] * len(keys)
-                    found = [{"outcome": "refused", "cause": str(error)}] * len(keys)
-            elif None in truths or (
-                name in question.suits and not question.suits[name](draft, *truths)
-            ):
-                continue
-            else:
-                found = outcomes(question.call, keys, draft, seed=number, **METHODS[name].options)
-            asked = {"model": number, "method": name}
-            seconds = (time.process_time() - began) / len(keys)
-            for title, truth, row in zip(titles, truths, found):
-                yield {**asked, "question": title, "truth": truth, **row, "seconds": seconds}
+def options_of(name, number, title):
+    options = {"rtol": RTOL, "workers": 1, "seed": number} | METHODS[name].options
+    if options.get("budget", 1) is None:
+        options["budget"] = Draws(f"budget {number} {title}").between(*STARVED)
+    return options
 
 
-def ask(draft, **options):
-    def call(model, draft, **options):
-        return fadeout.tau(model, start=draft.start if draft.is_from_start else None, **options)
+def model_of(truths):
+    """If it is in SBML, it also goes through the model file that fadeout converts that to."""
+    if not truths.draft.is_in_sbml:
+        return fadeout.Model(**truths.draft.keywords())
+    with tempfile.TemporaryDirectory() as folder:
+        sbml, converted = Path(folder, "model.xml"), Path(folder, "model.toml")
+        sbml.write_text(as_sbml(truths.keywords, truths.start), "utf-8")
+        fadeout.Model.load(sbml, infected=truths.keywords["infected"]).to_toml(converted)
+        return fadeout.Model.load(converted)
 
-    return outcomes(call, ["tau"], draft, **options)[0]
 
-
-def outcomes(call, keys, draft, **options):
-    """What a call of fadeout gives for each of these keys of its JSON."""
-    options = {"rtol": RTOL, "workers": 1} | options
+def outcomes(question, model, truths, options):
+    """What a call of fadeout gives for each of the question's quantities, and its warnings."""
+    count = len(question.quantities)
     try:
         with time_limit(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", fadeout.ValidityWarning)
-            result = call(fadeout.Model(**draft.keywords()), draft, **options)
-            printed = result.to_json()
+            answers = question.call(model(), truths, **options)
     except fadeout.FadeoutError as error:
-        return [{"outcome": "refused", "cause": str(error)}] * len(keys)
+        return [{"outcome": "refused", "cause": str(error)}] * count, []
     except (Exception, Hang) as error:
         cause = f"{type(error).__name__}: {error}"
         found = {"outcome": "traceback", "cause": cause, "traceback": traceback.format_exc()}
-        return [found] * len(keys)
+        return [found] * count, []
     said = [str(w.message) for w in caught if w.category is fadeout.ValidityWarning]
-    return [{**read_range(printed, key), "by": result.method, "warnings": said} for key in keys]
+    return [as_row(answer) for answer in answers], said
 
 
-def read_range(printed, key):
-    """Of a curve, the first point. A value of 0 means that nothing was seen, and is a bound."""
-    cells = {end: printed.get(f"{key}_{end}", printed.get(end)) for end in ("lower", "upper")}
-    cells["value"] = printed.get(key)
-    firsts = {k: x[0] if isinstance(x, list) else x for k, x in cells.items()}
-    found = {k: float(x) for k, x in firsts.items() if x}
+def as_row(answer):
+    """A sampled value of 0 means that nothing was seen, and is a bound."""
+    found = {k: float(x) for k, x in answer._asdict().items() if k != "by" and x is not None}
     if not found:
         return {"outcome": "refused", "cause": "The result has neither a value nor a bound."}
-    return {"outcome": "answered" if found.get("value") else "bound", **found}
+    has_value = found.get("value") or (answer.by == "exact" and "value" in found)
+    return {"outcome": "answered" if has_value else "bound", "by": answer.by, **found}
 
 
 @contextmanager

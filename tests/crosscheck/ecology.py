@@ -35,6 +35,12 @@ def ceiling(m, X):
     m.add(f"{X} -> 2 {X}", f"{m.rate('b', m.R0)}*{X}*(1 - {X}/{capacity})")
 
 
+def squared_ceiling(m, X):
+    """It only touches zero, at a whole count."""
+    m.parameters["K"] = round(m.N * m.between(1.2, 2.5))
+    m.add(f"{X} -> 2 {X}", f"{m.rate('b', m.R0)}*{X}*(1 - {X}/K)^2")
+
+
 def ricker(m, X):
     decay = m.constant("a", math.log(1 + surplus(m)), -1)
     m.add(f"{X} -> 2 {X}", f"{m.rate('b', m.R0)}*{X}*exp(-{decay}*{X})")
@@ -66,28 +72,12 @@ def harvest(m, X):
     m.add(f"{X} ->", f"{most}*{X}/({m.constant('k', half, 1)} + {X})")
 
 
-def switch(m):
-    """An environment that flips at random, and scales the first transition added to the model."""
-    contrast, flipping = m.between(0.1, 0.7), m.between(0.01, 30)
-    low, high = m.constant("low", 1 - contrast), m.constant("high", 1 + contrast)
-    m.transitions["t1"] += f"*({low}*Off + {high}*On)"
-    m.add("Off -> On", f"{m.rate('up', flipping)}*Off")
-    m.add("On -> Off", f"{m.rate('down', flipping * m.between(0.5, 2))}*On")
-    m.totals.append("Off + On = 1")
-    m.start |= {"Off": 0, "On": 1}
-
-
 def population(m, *parts, largest=800):
     m.choose_size(8, largest)
     m.infected = ["X"]
     m.open("X", 3, dispersion=20)
     for part in parts:
         part(m, "X")
-
-
-def switching_population(m, *parts):
-    population(m, *parts)
-    switch(m)
 
 
 def parity(m, *parts):

@@ -1,7 +1,5 @@
 """Parts of epidemic models. An incidence gives what multiplies beta*S; a frame fills a `Draft`."""
 
-from .ecology import switch
-
 
 def mass_action(m, I):
     return I
@@ -39,7 +37,7 @@ def awareness(m, I):
 def treatment(m, I):
     """Mass action, with a cure whose supply saturates."""
     cure, load = m.rate("cure", m.between(0.2, 3)), m.constant("load", m.between(3, 50), -1)
-    m.add(f"{I} -> S", f"{cure}*{I}/(1 + {load}*{I})")
+    m.add(f"{I} -> S{I[1:]}", f"{cure}*{I}/(1 + {load}*{I})")
     return I
 
 
@@ -59,23 +57,13 @@ def sis(m, incidence):
     progress(m, "I", "S", 1)
 
 
-def switching_sis(m, incidence):
-    sis(m, incidence)
-    switch(m)
-
-
-def sirs(m, incidence, largest=130):
-    m.choose_size(12, largest)
+def sirs(m, incidence):
+    m.choose_size(12, 130)
     m.infected = ["I"]
     m.close("S", "I", "R")
     infect(m, incidence, "I")
     progress(m, "I", "R", 1)
     progress(m, "R", "S", m.between(0.1, 30))
-
-
-def switching_sirs(m, incidence):
-    sirs(m, incidence, largest=50)
-    switch(m)
 
 
 def seis(m, incidence):
@@ -100,7 +88,7 @@ def seirs(m, incidence):
 def fatal_sis(m, incidence):
     """The dead are not replaced, so no state lasts and the question is from a start."""
     m.choose_size(10, 70)
-    m.infected, m.is_from_start = ["I"], True
+    m.infected, m.has_tau = ["I"], False
     m.close("S", "I", "D")
     infect(m, incidence, "I")
     progress(m, "I", "S", 1)
@@ -144,27 +132,27 @@ def vectors(m, incidence):
     progress(m, "V", "U", speed)
 
 
-def groups(m, incidence, labels, are_alike):
+def indexed_patches(m, incidence, count):
     """SIS in patches of N each, with contact between them from very weak to strong."""
-    m.infected = [f"I{label}" for label in labels]
-    between = m.rate("cross", m.R0 * m.between(0.001, 0.5), -1)
-    for label in labels:
-        S, I = f"S{label}", f"I{label}"
-        within = m.rate(f"beta{label}", m.R0 * (1 if are_alike else m.between(0.5, 1.3)), -1)
-        others = " + ".join(name for name in m.infected if name != I)
-        m.close(S, I)
-        m.add(f"{S} -> {I}", f"{S}*({within}*{incidence(m, I)} + {between}*({others}))")
-        progress(m, I, S, 1)
+    m.infected, m.more["indices"], m.are_alike = ["I"], {"p": count, "q": "p"}, m.chance(0.5)
+    between, within = m.rate("cross", m.R0 * m.between(0.001, 0.5), -1), m.rate("beta", m.R0, -1)
+    m.parameters["own"] = [
+        1 if m.are_alike else round(m.between(0.5, 1.3), 2) for _ in range(count)
+    ]
+    m.close("S[p]", "I[p]")
+    force = f"{within}*own[p]*{incidence(m, 'I[p]')} + {between}*(sum(q, I[q]) - I[p])"
+    m.add("S[p] -> I[p]", f"S[p]*({force})")
+    m.add("I[p] -> S[p]", f"{m.rate('gI', 1)}*I[p]")
 
 
 def two_patches(m, incidence):
     m.choose_size(6, 70)
-    groups(m, incidence, "12", are_alike=m.chance(0.5))
+    indexed_patches(m, incidence, 2)
 
 
 def three_patches(m, incidence):
     m.choose_size(5, 14)
-    groups(m, incidence, "123", are_alike=m.chance(0.5))
+    indexed_patches(m, incidence, 3)
 
 
 def strains(m, incidence):

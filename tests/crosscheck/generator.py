@@ -1,132 +1,150 @@
-"""From a model's number to the model.
+"""From a model's number to the model: a frame, and any mixture of the parts that it can bear.
 
-Models take the structures in turn, and differ within one only in their values. So a run of any
-length compiles one simulation kernel for each structure. Those from FIRST_IN_TIME on have rates
-that vary in time, or imports.
+Those from FIRST_DISGUISED on are small models in disguise.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 from . import ecology as eco
 from . import epidemics as epi
-from . import seasons
+from . import seasons, twists
+from .disguises import disguised
 from .draft import Draft
 
-# How the rates scale (see `Draft`), a frame, and the parts that it is built with.
-STRUCTURES = (
-    ("scaled", eco.population, eco.births, eco.crowding),
-    ("sizeless", eco.population, eco.births, eco.steep_crowding),
-    ("scaled", eco.population, eco.births, eco.deaths, eco.pair_deaths),
-    ("scaled", eco.population, eco.births, eco.crowding, eco.harvest),
-    ("scaled", eco.population, eco.twins, eco.crowding),
-    ("scaled", eco.population, eco.bursts, eco.crowding),
-    ("sizeless", eco.population, eco.bursts, eco.deaths, eco.pair_deaths),
-    ("scaled", eco.population, eco.allee, eco.crowding),
-    ("sizeless", eco.population, eco.allee, eco.deaths, eco.pair_deaths),
-    ("scaled", eco.population, eco.hill_births, eco.deaths),
-    ("scaled", eco.population, eco.ceiling, eco.deaths),
-    ("sizeless", eco.population, eco.ceiling, eco.deaths, eco.harvest),
-    ("scaled", eco.population, eco.ricker, eco.deaths),
-    ("sizeless", eco.population, eco.saturating_births, eco.deaths),
-    ("scaled", eco.parity, eco.twins, eco.pair_deaths),
-    ("sizeless", eco.parity, eco.bursts, eco.pair_deaths),
-    ("scaled", eco.budworm),
-    ("sizeless", eco.budworm),
-    ("scaled", eco.far_state),
-    ("scaled", eco.switching_population, eco.births, eco.crowding),
-    ("sizeless", eco.switching_population, eco.ricker, eco.deaths),
-    ("scaled", eco.patches, eco.births, eco.crowding),
-    ("scaled", eco.patches, eco.allee, eco.crowding),
-    ("sizeless", eco.patches, eco.ceiling, eco.deaths),
-    ("scaled", eco.juveniles, eco.crowding),
-    ("sizeless", eco.juveniles, eco.deaths, eco.pair_deaths),
-    ("scaled", eco.competitor, eco.births, eco.crowding),
-    ("sizeless", eco.competitor, eco.ceiling, eco.deaths),
-    ("scaled", eco.immigrating_rival, eco.births, eco.crowding),
-    ("scaled", eco.predator, eco.births, eco.crowding),
-    ("counts", epi.sis, epi.mass_action),
-    ("scaled", epi.sis, epi.saturation),
-    ("scaled", epi.sis, epi.hill),
-    ("scaled", epi.sis, epi.reinforcement),
-    ("scaled", epi.sis, epi.caution),
-    ("scaled", epi.sis, epi.lockdown),
-    ("sizeless", epi.sis, epi.awareness),
-    ("counts", epi.sis, epi.treatment),
-    ("scaled", epi.switching_sis, epi.mass_action),
-    ("counts", epi.switching_sis, epi.saturation),
-    ("counts", epi.sirs, epi.mass_action),
-    ("scaled", epi.sirs, epi.saturation),
-    ("scaled", epi.sirs, epi.reinforcement),
-    ("sizeless", epi.sirs, epi.treatment),
-    ("scaled", epi.switching_sirs, epi.mass_action),
-    ("scaled", epi.seis, epi.mass_action),
-    ("counts", epi.seis, epi.caution),
-    ("scaled", epi.seis, epi.hill),
-    ("scaled", epi.seirs, epi.mass_action),
-    ("counts", epi.fatal_sis, epi.mass_action),
-    ("sizeless", epi.open_sir, epi.mass_action),
-    ("scaled", epi.open_sir, epi.saturation),
-    ("scaled", epi.open_sir, epi.treatment),
-    ("scaled", epi.reservoir, epi.mass_action),
-    ("counts", epi.reservoir, epi.saturation),
-    ("scaled", epi.vectors, epi.mass_action),
-    ("sizeless", epi.vectors, epi.awareness),
-    ("scaled", epi.two_patches, epi.mass_action),
-    ("counts", epi.two_patches, epi.reinforcement),
-    ("scaled", epi.three_patches, epi.mass_action),
-    ("scaled", epi.strains, epi.mass_action),
-    ("counts", epi.strains, epi.saturation),
-    ("scaled", epi.mutating_strains, epi.mass_action),
-    ("scaled", epi.superinfection, epi.mass_action),
+FIRST_DISGUISED = 1_000_000
+SHARE_SMALL, SHARE_IN_TIME = 0.7, 0.6  # of the models that can be small; of those that are
+SHARE_KINKED, SHARE_IMPORTS, SHARE_IN_SBML = 0.3, 0.2, 0.15
+
+# The largest N for each number of free counts: if the model is small, and if it is not.
+LARGEST = {1: (80, 1000), 2: (18, 120), 3: (8, 28), 4: (4, 11)}
+
+
+def growth(m):
+    """Births, and deaths that together keep the count in check."""
+    if m.chance(0.35):
+        births = (eco.hill_births, eco.ceiling, eco.ricker, eco.saturating_births)
+        return [m.one_of(*births, eco.squared_ceiling), eco.deaths, *[eco.harvest] * m.chance(0.2)]
+    births = m.one_of(eco.births, eco.births, eco.twins, eco.bursts, eco.allee)
+    deaths = m.one_of([eco.crowding], [eco.steep_crowding], [eco.deaths, eco.pair_deaths])
+    return [births, *deaths, *[eco.harvest] * m.chance(0.2)]
+
+
+def plain_growth(m):
+    return m.one_of(
+        [eco.births, eco.crowding], [eco.allee, eco.crowding], [eco.ceiling, eco.deaths]
+    )
+
+
+def even_growth(m):
+    return [m.one_of(eco.twins, eco.bursts), eco.pair_deaths]
+
+
+def adult_deaths(m):
+    return m.one_of([eco.crowding], [eco.deaths, eco.pair_deaths])
+
+
+def any_incidence(m):
+    others = (epi.hill, epi.reinforcement, epi.caution, epi.lockdown, epi.treatment)
+    return [m.one_of(*others)] if m.chance(0.45) else plain_incidence(m)
+
+
+def plain_incidence(m):
+    return [m.one_of(epi.mass_action, epi.mass_action, epi.saturation, epi.awareness)]
+
+
+def open_incidence(m):
+    return [m.one_of(epi.mass_action, epi.saturation, epi.treatment)]
+
+
+class Frame(NamedTuple):
+    fill: Callable
+    parts: Callable  # of the draft: those with which to fill it
+    weight: int
+    counts: int  # that are free; 0 if the frame has no states to spare, and is never small
+    may_have_stages: bool = False
+
+
+FRAMES = (
+    Frame(eco.population, growth, 9, 1),
+    Frame(eco.parity, even_growth, 1, 0),
+    Frame(eco.budworm, lambda m: [], 1, 0),
+    Frame(eco.far_state, lambda m: [], 1, 0),
+    Frame(eco.patches, plain_growth, 1, 0),
+    Frame(eco.juveniles, adult_deaths, 1, 0),
+    Frame(eco.competitor, plain_growth, 1, 0),
+    Frame(eco.immigrating_rival, plain_growth, 1, 0),
+    Frame(eco.predator, lambda m: [eco.births, eco.crowding], 1, 0),
+    Frame(epi.sis, any_incidence, 10, 1, True),
+    Frame(epi.sirs, any_incidence, 4, 2, True),
+    Frame(epi.seis, any_incidence, 3, 2),
+    Frame(epi.seirs, plain_incidence, 1, 3),
+    Frame(epi.fatal_sis, plain_incidence, 1, 2),
+    Frame(epi.open_sir, open_incidence, 2, 0),
+    Frame(epi.reservoir, plain_incidence, 1, 0),
+    Frame(epi.vectors, plain_incidence, 2, 2, True),
+    Frame(epi.two_patches, any_incidence, 3, 2, True),
+    Frame(epi.three_patches, plain_incidence, 1, 3),
+    Frame(epi.strains, plain_incidence, 1, 2),
+    Frame(epi.mutating_strains, plain_incidence, 1, 2),
+    Frame(epi.superinfection, plain_incidence, 1, 0),
 )
-
-FIRST_IN_TIME = 1_000_000
-# The largest N, a structure as above, and the event that each part in time acts on.
-SIS = (120, "scaled", epi.sis)
-ALLEE = (40, "scaled", eco.population, eco.allee, eco.crowding)
-IN_TIME = (
-    (*SIS, epi.mass_action, {seasons.cosine: "S -> I"}),
-    (28, "counts", epi.sirs, epi.mass_action, {seasons.school_terms: "S -> I"}),
-    (*SIS, epi.saturation, {seasons.pulse: "I -> S"}),
-    (24, "scaled", epi.seis, epi.mass_action, {seasons.cosine: "S -> E"}),
-    (40, "sizeless", eco.population, eco.ricker, eco.deaths, {seasons.ramp: "X -> 2 X"}),
-    (*ALLEE, {seasons.cosine: "X -> 2 X"}),
-    (8, "scaled", epi.open_sir, epi.mass_action, {seasons.cosine: "-> S"}),
-    (*SIS, epi.reinforcement, {seasons.campaign: "S -> I"}),
-    (28, "scaled", epi.sirs, epi.mass_action, {seasons.decline: "S -> I"}),
-    (28, "scaled", epi.sirs, epi.saturation, {seasons.imports: "S -> I"}),
-    (
-        20,
-        "scaled",
-        epi.seis,
-        epi.mass_action,
-        {seasons.school_terms: "S -> E", seasons.imports: "S -> E"},
-    ),
-    (20, *ALLEE[1:], {seasons.imports: "-> X", seasons.cosine: "-> X"}),
-)
-
-
-def structure_of(number):
-    if number < FIRST_IN_TIME:
-        return STRUCTURES[number % len(STRUCTURES)]
-    return IN_TIME[(number - FIRST_IN_TIME) % len(IN_TIME)]
+KINKS = (twists.alarm, twists.wall, twists.cut_off, twists.beds, twists.corner)
+CYCLES = (seasons.cosine, seasons.school_terms, seasons.ramp)
+MIXED_CYCLES = (seasons.moving_wave, seasons.moving_ceiling)
+CHANGES = (seasons.pulse, seasons.moving_pulse, seasons.moving_step)
 
 
 def generate(number):
-    if number < FIRST_IN_TIME:
-        scaling, frame, *parts = structure_of(number)
-        draft, in_time = Draft(number, scaling), {}
-    else:
-        largest, scaling, frame, *parts, in_time = structure_of(number)
-        draft = seasons.SmallDraft(number, scaling, largest)
-    frame(draft, *parts)
-    for part, event in in_time.items():
-        part(draft, event)
-    return draft
+    if number >= FIRST_DISGUISED:
+        return disguised(number)
+    m = Draft(number)
+    frame = m.one_of(*(frame for frame in FRAMES for _ in range(frame.weight)))
+    wider = _wider(m, frame)
+    parts, alterations = frame.parts(m), _alterations(m, frame)
+    frame.fill(m, *parts)
+    if twists.stages in wider:  # before any other way out is added
+        twists.stages(m)
+    for part in (*wider, *alterations):
+        if part is not twists.stages:
+            part(m)
+    m.is_in_sbml = m.chance(SHARE_IN_SBML) and not {"cycle", "schedules"} & m.more.keys()
+    m.parts = [part.__name__ for part in (frame.fill, *parts, *wider, *alterations)]
+    m.parts += [m.scaling, *["sbml"] * m.is_in_sbml]
+    return m
+
+
+def _wider(m, frame):
+    """The parts that add states. They decide how large the model may be."""
+    if frame.counts == 1 and m.chance(0.15):
+        m.largest = 12
+        return [twists.two_environments]
+    if not frame.counts:
+        return []
+    found, counts = [], frame.counts
+    if frame.may_have_stages and m.chance(0.2):
+        found, counts = [twists.stages], counts + 1 + (frame.fill is epi.two_patches)
+    m.is_small = m.chance(SHARE_SMALL)
+    m.largest = LARGEST[counts][not m.is_small]
+    if counts < 3 and m.chance(0.12):
+        found, m.largest = [*found, twists.switch], round(0.6 * m.largest)
+    return found
+
+
+def _alterations(m, frame):
+    found = [m.one_of(*KINKS)] if m.chance(SHARE_KINKED) else []
+    if frame.counts and m.scaling != "sizeless" and m.chance(0.1):
+        found.append(twists.crowding_with_size)
+    may_import = frame.fill not in (eco.parity, epi.fatal_sis)
+    has_imports = may_import and m.chance(0.6 if m.largest == 12 else SHARE_IMPORTS)
+    found += [twists.imports] * has_imports
+    m.varies = m.is_small and m.chance(SHARE_IN_TIME)
+    if m.varies and (has_imports or m.chance(0.6)):
+        found += [m.one_of(*CYCLES, *MIXED_CYCLES), *[m.one_of(*CHANGES)] * m.chance(0.3)]
+    elif m.varies:
+        found.append(m.one_of(seasons.campaign, seasons.decline, *CHANGES))
+    return found
 
 
 def describe(number):
-    if number < FIRST_IN_TIME:
-        scaling, frame, *parts = structure_of(number)
-    else:
-        _, scaling, frame, *parts, in_time = structure_of(number)
-        parts += in_time
-    return f"{frame.__name__}({', '.join(part.__name__ for part in parts)}), {scaling}"
+    return ", ".join(generate(number).parts)

@@ -1,4 +1,4 @@
-"""True answers for small models with seasons or imports, by a solver that owes nothing to fadeout.
+"""True answers for small models in time, by a solver that owes nothing to fadeout.
 
 The master equation dp/dt = p Q(t) is followed by the classical Runge-Kutta method, in steps far
 shorter than the time between events. Extinction is tallied as a flux, so that a small chance keeps
@@ -13,22 +13,25 @@ import numba
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from .reference import BOX_GROWTH, Unsolved, evaluate, states_in, terms
+from .draft import terms
+from .reference import BOX_GROWTH, Unsolved, evaluate, states_in
 
-TOLERANCE = 1e-7  # between two refinements; the finer one, which is used, is 15 times closer
+TOLERANCE = 3e-7  # between two refinements; the finer one, which is used, is 4 to 15 times closer
 SETTLED = 1e-11  # the relative change of a distribution and of its flux in one cycle
 MOST_REFINEMENTS, MOST_CYCLES = 5, 3000
-FEWEST_STEPS = 200  # between two jumps of the rates, which finds a pulse of 1/200 of that time
-CHUNK = 200  # steps whose rates are held at once
+FEWEST_STEPS, FEWEST_IN_A_PIECE = 200, 12  # in all, and between two breaks in the rates
+INSIDE = 1e-10  # of a piece; its ends are moved in by so much, to have its own side of a step
+CHUNK, MOST_KEPT = 200, 10**8  # steps whose rates are found at once; rates kept for the next cycle
 PATIENCE = 30  # cycles of power iteration, after which Arnoldi's method takes a turn
 FLUX, ABSENT, PRESENT = -3, -2, -1  # the tallies that follow the states in a vector
 
 
-def refined(question, keywords, box, *arguments):
-    """The answer to `question`, which is a method of `Master`. See also `true_time`."""
+def refined(question, keywords, box, *arguments, breaks=(), most_work=math.inf):
+    """The answer to `question`, which is a function of a `Master`. See also `in_large_box`."""
     previous = math.nan
     for level in range(MOST_REFINEMENTS):
-        answer = np.array(question(Master(keywords, box, 2**level), *arguments))
+        master = Master(keywords, box, 2**level, breaks, most_work)
+        answer, most_work = np.array(question(master, *arguments)), master.work_left
         if np.all(np.abs(answer - previous) <= TOLERANCE * answer):
             return answer.tolist()
         previous, box = answer, {name: math.ceil(BOX_GROWTH * top) for name, top in box.items()}
@@ -36,9 +39,13 @@ def refined(question, keywords, box, *arguments):
 
 
 class Master:
-    """A start is a count for each compartment, or None for quasi-stationarity."""
+    """A start is a count for each compartment, or None for quasi-stationarity.
 
-    def __init__(self, keywords, box, fineness):
+    No step crosses one of the `breaks`. Work is counted in rates evaluated.
+    """
+
+    def __init__(self, keywords, box, fineness, breaks=(), work_left=math.inf):
+        self.breaks, self.work_left, self._settled, self._kept = set(breaks), work_left, {}, {}
         values = {name: float(Fraction(str(v))) for name, v in keywords["parameters"].items()}
         self.fineness, self.values = fineness, values | {"pi": math.pi}
         self.cycle = evaluate(str(keywords.get("cycle", 0)), values)
@@ -49,7 +56,8 @@ class Master:
         limits, grid, counts = states_in(keywords, box, values)
         is_possible = np.all([count >= 0 for count in counts.values()], axis=0)
         self.counts = {name: count[is_possible] for name, count in counts.items()}
-        self.is_infected = sum(self.counts[name] for name in keywords["infected"]) > 0
+        self.cases = sum(self.counts[name] for name in keywords["infected"])
+        self.is_infected = self.cases > 0
         states = grid.T[is_possible]
         index = {tuple(state): k for k, state in enumerate(states.tolist())}
         self.formulas, targets = [], []
@@ -64,6 +72,9 @@ class Master:
 
     def tau(self):
         return self.cycle / self.hazard(self.once_round(self.settled(False), False))
+
+    def mean_cases(self):
+        return self.settled(False)[:FLUX] @ self.cases
 
     def mean_time(self, start):
         p, total = self.vector(start), 0
@@ -108,6 +119,11 @@ class Master:
 
     def settled(self, recurs):
         """The distribution at t = 0 that a cycle leaves as it is, but for a factor."""
+        if recurs not in self._settled:
+            self._settled[recurs] = self._iterated(recurs)
+        return self._settled[recurs]
+
+    def _iterated(self, recurs):
         p = np.append(self.is_infected, np.zeros(3))
         for count in range(1, MOST_CYCLES):
             before, p = p, self.once_round(p / p[:FLUX].sum(), recurs)
@@ -131,15 +147,31 @@ class Master:
         """From t = 0, with new tallies. The rates see the time multiplied by `clock`."""
         # Rounding must leave nothing in the states without infection, where it would last for ever.
         p = np.append(p[:FLUX] * (recurs | self.is_infected), np.zeros(3))
-        jumps = {t for times, _ in self.schedules.values() for t in times if clock and t < end}
-        for a, b in pairwise(sorted({0, end} | jumps)):
-            fastest = self.rates(clock * np.linspace(a, b, FEWEST_STEPS), a).sum(axis=1).max()
-            steps = self.fineness * max(FEWEST_STEPS, math.ceil(fastest * (b - a)))
-            times = clock * np.linspace(a, b, 2 * steps + 1)
-            for first in range(0, 2 * steps, 2 * CHUNK):
-                rates = self.rates(times[first : first + 2 * CHUNK + 1], a)
-                runge_kutta(p, rates, (b - a) / steps, self.targets, self.is_infected, recurs)
+        chunks = self._kept.get((end, clock)) or self.chunks(end, clock)
+        for rates, step in chunks:
+            self.work_left -= rates.size
+            if self.work_left < 0:
+                raise Unsolved("the master equation takes too long")
+            runge_kutta(p, rates, step, self.targets, self.is_infected, recurs)
         return p
+
+    def chunks(self, end, clock):
+        """The rates at every half step, and the step. They are kept if they are few."""
+        jumps = self.breaks | {t for times, _ in self.schedules.values() for t in times}
+        found, size = [], 0
+        for a, b in pairwise(sorted({0, end} | {t for t in jumps if clock and 0 < t < end})):
+            inside = a + INSIDE * (b - a), b - INSIDE * (b - a)
+            fastest = self.rates(clock * np.linspace(*inside, FEWEST_STEPS), a).sum(axis=1).max()
+            steps = max(FEWEST_IN_A_PIECE, FEWEST_STEPS * (b - a) / end, fastest * (b - a))
+            steps = self.fineness * math.ceil(steps)
+            times = clock * np.linspace(a, b, 2 * steps + 1).clip(*inside)
+            for first in range(0, 2 * steps, 2 * CHUNK):
+                yield (
+                    chunk := (self.rates(times[first : first + 2 * CHUNK + 1], a), (b - a) / steps)
+                )
+                size += chunk[0].size
+                found = [*found, chunk] if size < MOST_KEPT else []
+        self._kept[end, clock] = found
 
     def rates(self, times, since):
         """By time, transition and state. The schedules have the values of the time `since`."""

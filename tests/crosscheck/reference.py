@@ -1,4 +1,4 @@
-"""The true mean time to extinction of a small model, by a solver that owes nothing to fadeout.
+"""True answers for a small model with constant rates, by a solver that owes nothing to fadeout.
 
 With Q the generator on the states that have infection, the mean times from each state solve
 -Q t = 1, and tau is the largest eigenvalue of the inverse of -Q. Each pivot of the elimination is
@@ -7,59 +7,127 @@ the relative error does not grow with tau.
 """
 
 import math
+import re
 from fractions import Fraction
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
+
+from .draft import terms
 
 EIGENVALUE_TOLERANCE = 1e-11
 TRUNCATION_TOLERANCE = 1e-9  # between two boxes; the larger one, which is used, is far closer
 BOX_GROWTH = 1.2
 MOST_BOXES = 6
 MOST_ITERATIONS = 5000
+MOST_STATES = 60_000
+FUNCTIONS = {name: getattr(np, name) for name in ("exp", "log", "cos", "abs", "where")}
+FUNCTIONS |= {"min": np.minimum, "max": np.maximum}
 
 
 class Unsolved(Exception):
     """The solver cannot vouch for an answer."""
 
 
+class Chain(NamedTuple):
+    moves: sparse.csr_array  # the rates between the states
+    exits: np.ndarray  # their rates of losing the last case
+    cases: np.ndarray
+    first: int  # the index of the start
+
+    def tau(self):
+        return longest_lifetime(self.moves, self.exits)
+
+    def mean_time(self):
+        return solver_for(self.moves, self.exits)(np.ones(len(self.exits)))[self.first]
+
+    def mean_cases(self):
+        """At quasi-stationarity. Each solve looks one lifetime further ahead from the start."""
+        solve, vectors = solver_for(self.moves, self.exits), (self.cases, np.ones(len(self.cases)))
+        mean = math.nan
+        for _ in range(MOST_ITERATIONS):
+            cases, alive = map(solve, vectors)
+            before, mean = mean, cases[self.first] / alive[self.first]
+            if abs(mean - before) < EIGENVALUE_TOLERANCE * mean:
+                return mean
+            vectors = cases / alive.max(), alive / alive.max()
+        raise Unsolved("inverse iteration did not converge")
+
+    def recurrence(self):
+        """The share of time absent and the rate of fade-outs, between two visits to one state.
+
+        The chain must include the states without infection.
+        """
+        count, classes = csgraph.connected_components(self.moves, connection="strong")
+        edges = self.moves.tocoo()
+        left = classes[edges.row[classes[edges.row] != classes[edges.col]]]
+        if len(closed := np.setdiff1d(np.arange(count), left)) > 1:
+            raise Unsolved("the long run depends on chance")
+        home = np.argmax(classes == closed[0])
+        is_home = np.arange(len(classes)) == home
+        away = self.moves @ sparse.diags_array(1.0 * ~is_home)
+        solve = solver_for(away, self.moves @ (1.0 * is_home))
+        rewards = 1.0 * (self.cases == 0), self.exits, np.ones(len(classes))
+        absent, fadeouts, length = (solve(reward)[home] for reward in rewards)
+        return absent / length, fadeouts / length
+
+    def outbreak(self, threshold):
+        """The chance of so many cases in all, backwards from that number."""
+        edges, size = self.moves.tocoo(), len(self.cases)
+        gains = (self.cases[edges.col] - self.cases[edges.row]).clip(0).astype(int)
+        by_gain = {
+            gain: sparse.csr_array((edges.data * (gains == gain), edges.coords), (size, size))
+            for gain in {0, *gains.tolist()}
+        }
+        leaving = sparse.diags_array(self.moves.sum(axis=1) + self.exits)
+        solve, chances = splu((leaving - by_gain.pop(0)).tocsc()).solve, {}
+        for total in range(threshold - 1, round(self.cases[self.first]) - 1, -1):
+            onward = (m @ chances.get(total + gain, np.ones(size)) for gain, m in by_gain.items())
+            chances[total] = solve(sum(onward, np.zeros(size)))
+        return chances[total][self.first]
+
+
 def true_time(keywords, box, start, is_from_start=False):
-    """The mean time from `start`, or else tau of the longest-lived class that `start` reaches.
+    """The mean time from `start`, or else tau of the longest-lived class that `start` reaches."""
+    return in_large_box(Chain.mean_time if is_from_start else Chain.tau, keywords, box, start)
+
+
+def in_large_box(question, keywords, box, start, recurs=False):
+    """The answer to `question`, which is a function of a `Chain`.
 
     `keywords` are those of a model file, and must be trusted, since they are run as Python. `box`
     has a first limit for each compartment that is in no total, and grows until it has no effect.
     """
     previous = math.nan
     for _ in range(MOST_BOXES):
-        moves, exits, first = chain(keywords, box, start)
-        if is_from_start:
-            time = solver_for(moves, exits)(np.ones(len(exits)))[first]
-        else:
-            time = longest_lifetime(moves, exits)
-        if not math.isfinite(time):
+        answer = np.array(question(chain(keywords, box, start, recurs)))
+        if not np.isfinite(answer).all():
             raise Unsolved("the time is infinite, or beyond the range of doubles")
-        if not box or abs(time - previous) <= TRUNCATION_TOLERANCE * time:
-            return float(time)
-        previous, box = time, {name: math.ceil(BOX_GROWTH * top) for name, top in box.items()}
-    raise Unsolved("the time still depends on the box")
+        if not box or np.all(np.abs(answer - previous) <= TRUNCATION_TOLERANCE * answer):
+            return answer.tolist()
+        previous, box = answer, {name: math.ceil(BOX_GROWTH * top) for name, top in box.items()}
+    raise Unsolved("the answer still depends on the box")
 
 
-def chain(keywords, box, start):
-    """The rates between the states that `start` reaches, their rates of extinction, and its index.
+def chain(keywords, box, start, recurs):
+    """On the states that `start` reaches, or on all of them if it is None.
 
     A move out of the box does not happen. Nor does one with a negative rate, beyond a ceiling.
+    Unless infection `recurs`, the states without it are left out.
     """
     values = {name: float(Fraction(str(v))) for name, v in keywords["parameters"].items()}
     for name, text in keywords.get("definitions", {}).items():
         values[name] = evaluate(text, values)
     limits, grid, counts = states_in(keywords, box, values)
     shape = [top + 1 for top in limits.values()]
-    is_infected = sum(counts[name] for name in keywords["infected"]) > 0
-    is_alive = is_infected & np.all([count >= 0 for count in counts.values()], axis=0)
+    cases = sum(counts[name] for name in keywords["infected"])
+    is_kept = (recurs | (cases > 0)) & np.all([count >= 0 for count in counts.values()], axis=0)
 
-    size = len(is_alive)
+    size = len(is_kept)
     moves, exits = sparse.csr_array((size, size)), np.zeros(size)
     for text in keywords["transitions"].values():
         event, formula = text.split(":")
@@ -67,14 +135,19 @@ def chain(keywords, box, start):
         ends = grid + np.array([[after.get(c, 0) - before.get(c, 0)] for c in limits])
         rates = evaluate(formula, values | counts) * np.ones(size)
         is_inside = np.all((ends >= 0) & (ends < np.array(shape)[:, None]), axis=0)
-        sources = np.flatnonzero(is_alive & is_inside & (rates > 0))
+        sources = np.flatnonzero(is_kept & is_inside & (rates > 0))
         targets, rates = np.ravel_multi_index(ends[:, sources], shape), rates[sources]
-        lasts = is_infected[targets]
-        exits[sources[~lasts]] += rates[~lasts]
-        moves += sparse.csr_array((rates[lasts], (sources[lasts], targets[lasts])), (size, size))
-    first = np.ravel_multi_index([start[name] for name in limits], shape)
-    reached = np.sort(csgraph.breadth_first_order(moves, first, return_predecessors=False))
-    return moves[reached][:, reached], exits[reached], np.searchsorted(reached, first)
+        exits[sources] += rates * ((cases[sources] > 0) & (cases[targets] == 0))
+        stays = is_kept[targets]
+        moves += sparse.csr_array((rates[stays], (sources[stays], targets[stays])), (size, size))
+    first, reached = 0, np.flatnonzero(is_kept)
+    if start is not None:
+        first = np.ravel_multi_index([start[name] for name in limits], shape)
+        reached = np.sort(csgraph.breadth_first_order(moves, first, return_predecessors=False))
+    if len(reached) > MOST_STATES:
+        raise Unsolved("there are too many states")
+    first = np.searchsorted(reached, first)
+    return Chain(moves[reached][:, reached], exits[reached], cases[reached], first)
 
 
 def states_in(keywords, box, values):
@@ -91,16 +164,10 @@ def states_in(keywords, box, values):
     return limits, grid, counts
 
 
-def terms(text):
-    """{"S": 1, "I": 2} for "S + 2 I" or "S + 2*I"."""
-    words = (term.replace("*", " ").split() for term in text.split("+") if term.strip())
-    return {name: int(count[0]) if count else 1 for *count, name in words}
-
-
 def evaluate(text, values):
+    code = re.sub(r"\bif\(", "where(", text.strip().replace("^", "**"))
     with np.errstate(all="ignore"):  # the grid includes impossible states, which are left out
-        functions = {"__builtins__": {}, "exp": np.exp, "log": np.log, "cos": np.cos}
-    return eval(text.strip().replace("^", "**"), functions, values)
+        return eval(code, {"__builtins__": {}} | FUNCTIONS, values)
 
 
 def longest_lifetime(moves, exits):

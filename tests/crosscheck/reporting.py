@@ -3,11 +3,10 @@
 import json
 import math
 import re
-import statistics
 from collections import defaultdict
 
 from .generator import describe
-from .judging import FAR_OUT, by_method, holds, is_silently_far_out, with_outcome
+from .judging import by_question, holds, is_silently_far_out, with_outcome, with_range
 
 COMMONEST = 6  # causes of refusal, for each method
 CAUSE_LENGTH = 110
@@ -22,45 +21,41 @@ def append_row(path, row):
 def read_rows(path):
     """The last row for each model, question and method."""
     rows = map(json.loads, path.read_text("utf-8").splitlines())
-    latest = {(row["model"], row.get("question", ""), row["method"]): row for row in rows}
+    latest = {(row["model"], row["question"], row["method"]): row for row in rows}
     return [latest[key] for key in sorted(latest)]
 
 
 def report(rows):
-    groups = by_method(rows)
-    summaries = [summary(name, group) for name, group in groups.items() if "reference" not in name]
+    groups = by_question(rows)
+    summaries = [summary(*key, group) for key, group in groups.items() if key[1] != "reference"]
     lines = []
     if summaries:
         table = [summaries[0], ["---"] * len(summaries[0]), *(s.values() for s in summaries)]
         lines += [f"| {' | '.join(map(str, cells))} |" for cells in table]
-    for name, group in groups.items():
+    for key, group in groups.items():
         for title, items in (("Refusals", refusals(group)), ("Misses", misses(group))):
             if items:
-                lines += ["", f"{title} by {name}:", *(f"- {item}" for item in items)]
+                lines += ["", f"{title} of {' by '.join(key)}:", *(f"- {item}" for item in items)]
     return "\n".join(lines)
 
 
-def summary(name, rows):
-    answers = with_outcome(rows, "answered")
-    widths = [row["upper"] / row["lower"] for row in answers if row.get("lower") and "upper" in row]
+def summary(title, name, rows):
+    answers, bounds = with_outcome(rows, "answered"), with_outcome(rows, "bound")
     return {
+        "Question": title,
         "Method": name,
         "Asked": len(rows),
-        "Answered": len(answers),
         "Refused": len(with_outcome(rows, "refused")),
-        "Bound only": len(with_outcome(rows, "bound")),
+        "Ranges that held": coverage(with_range(rows)) or f"{len(answers)} values" * bool(answers),
+        "Bounds that held": coverage(bounds),
+        "Far out": sum(map(is_silently_far_out, answers)),
         "Tracebacks": len(with_outcome(rows, "traceback")),
-        "Range holds": coverage(answers),
-        "Holds, of those with no warning": coverage([r for r in answers if not r["warnings"]]),
-        f"Out by over {FAR_OUT}× with no warning": sum(map(is_silently_far_out, answers)),
-        "Median upper/lower − 1": f"{statistics.median(widths) - 1:.2g}" if widths else "",
         "Seconds": round(sum(row["seconds"] for row in rows)),
     }
 
 
-def coverage(answers):
-    held = sum(map(holds, answers))
-    return f"{held} of {len(answers)} ({held / len(answers):.1%})" if answers else ""
+def coverage(rows):
+    return f"{sum(map(holds, rows))} of {len(rows)}" if rows else ""
 
 
 def refusals(rows):
@@ -81,12 +76,11 @@ def miss(row):
     if row["outcome"] in ("traceback", "refused"):
         return row["cause"][:CAUSE_LENGTH] if row["outcome"] == "traceback" else None
     is_far = row["outcome"] == "answered" and is_silently_far_out(row)
-    if holds(row) and not is_far:
+    if not is_far and (holds(row) or not {"lower", "upper"} & row.keys()):
         return None
     form = ".10g" if row["by"] == "exact" else ".4g"
     value, lower, upper, truth = (
         format(row.get(key, math.nan), form) for key in ("value", "lower", "upper", "truth")
     )
-    given = f"{value} ({lower} to {upper})" if "upper" in row else f"at least {lower}"
     note = ", with a warning" if row["warnings"] else ", far out with no warning" * is_far
-    return f"{row['by']} gives {given} for {truth}{note}"
+    return f"{row['by']} gives {value} ({lower} to {upper}) for {truth}{note}"

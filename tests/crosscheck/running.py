@@ -3,37 +3,32 @@
 import multiprocessing
 import os
 import sys
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from .asking import rows_for
-from .generator import describe
 from .reporting import append_row
 
 BUILD = Path(__file__).parents[2] / ".build"
+MODELS_A_WORKER = 100  # after which it is replaced, since Numba never frees a kernel
 
 
-def run(numbers, methods, results, workers):
+def run(numbers, results, workers, *choices):
+    """The `choices` are the further arguments of `rows_for`."""
     # The workers inherit these: kernels stay out of the user's cache, and threads do not compete.
     os.environ.setdefault("FADEOUT_CACHE", str(BUILD / "kernels"))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("TQDM_DISABLE", "1")
     results.parent.mkdir(parents=True, exist_ok=True)
-    # A structure goes to one worker, so that its kernel is compiled once.
-    batches = defaultdict(list)
-    for number in numbers:
-        batches[describe(number)].append(number)
-    done = 0
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        for count in pool.map(partial(record, methods, results), batches.values()):
-            done += count
-            print(f"{done} of {len(numbers)} models", end="\r", file=sys.stderr)
+    for first in range(0, len(numbers), workers * MODELS_A_WORKER):
+        batch = numbers[first : first + workers * MODELS_A_WORKER]
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+            for done, _ in enumerate(pool.map(partial(record, results, choices), batch), first + 1):
+                print(f"{done} of {len(numbers)} models", end="\r", file=sys.stderr)
     print(file=sys.stderr)
 
 
-def record(methods, results, numbers):
-    for number in numbers:
-        for row in rows_for(number, methods):
-            append_row(results, row)
-    return len(numbers)
+def record(results, choices, number):
+    for row in rows_for(number, *choices):
+        append_row(results, row)

@@ -1,105 +1,94 @@
-"""Parts that bring in time or imports. Each alters a model that a frame has already filled."""
+"""Parts that bring in time. Each alters a small model that a frame has already filled."""
 
-from .draft import Draft
+import numpy as np
 
-FASTEST = 8  # in units of the pace; faster rates would only cost the reference solver steps
 SHARE_LATE = 0.2  # of the models with a cycle, whose date is up to a million lifetimes away
 
 
-class SmallDraft(Draft):
-    """A model with some hundreds of states, and a date by which it may have died out."""
-
-    def __init__(self, number, scaling, largest):
-        super().__init__(number, scaling)
-        self.largest, self.has_imports = largest, False
-        self.is_from_start = self.chance(0.5)
-        self.R0 = min(self.R0, self.between(2, 5))
-        self.date = self.lifetimes(0.5, 20)
-        self.other_date = self.date * self.between(0.3, 3)
-
-    def choose_size(self, smallest, largest):
-        super().choose_size(min(smallest, self.largest // 2), self.largest)
-
-    def rate(self, name, value, power=0):
-        return super().rate(name, min(value, FASTEST), power)
-
-    def open(self, name, level, dispersion=1):
-        """A tight box, which the solver widens if it must."""
-        mean = min(level, 1.2) * self.N
-        self.box[name], self.start[name] = round(mean + 6 * mean**0.5 + 6), self.few()
-
-    def few(self):
-        return round(self.between(1, self.N / 2.5))
-
-    def lifetimes(self, low, high):
-        return float(f"{self.between(low, high) / self.pace:.3g}")
-
-    def repeat(self):
-        self.parameters["year"] = self.lifetimes(0.3, 15)
-        self.calendar["cycle"] = "year"
-        if self.chance(SHARE_LATE):
-            self.date = self.lifetimes(20, 1e6)
-
-    def multiply(self, event, factor):
-        """Scale the rate of the first transition with this event."""
-        name = next(k for k, text in self.transitions.items() if text.startswith(f"{event} :"))
-        self.transitions[name] = f"{event} : {factor}*({self.transitions[name].split(' : ')[1]})"
-
-    def schedule(self, event, times, values):
-        self.calendar["schedules"] = {"level": {"from": times, "values": values}}
-        self.multiply(event, "level")
+def repeat(m):
+    if "cycle" not in m.more:
+        m.parameters["year"], m.more["cycle"] = m.lifetimes(0.3, 15), "year"
+        if m.chance(SHARE_LATE):
+            m.date = m.lifetimes(20, 1e6)
+    return m.parameters["year"]
 
 
-def cosine(m, event):
-    m.repeat()
-    amplitude = m.constant("amplitude", m.between(0.1, 1))
-    if event == "X -> 2 X":  # the count follows the births far above its mean
-        m.box["X"] = round(m.box["X"] * (1 + m.parameters[amplitude]))
-    m.multiply(
-        event, f"(1 + {amplitude}*cos(2*pi*t/year + {m.constant('phase', m.between(0.3, 6))}))"
-    )
+def span(m):
+    """The time within which a change must fall."""
+    return m.parameters["year"] if "cycle" in m.more else m.date
 
 
-def school_terms(m, event):
-    m.repeat()
+def schedule(m, times, values):
+    m.more["schedules"] = {"level": {"from": times, "values": values}}
+    m.multiply(m.gain, "level")
+
+
+def wave(m, shift=""):
+    repeat(m)
+    amplitude, phase = m.between(0.1, 0.9), m.constant("phase", m.between(0.3, 6))
+    m.box = {name: round(top * (1 + amplitude / 2)) for name, top in m.box.items()}
+    return f"(1 + {m.constant('amplitude', amplitude)}*cos(2*pi*t/year + {phase}{shift}))"
+
+
+def cosine(m):
+    m.multiply(m.one_of(*m.transitions), wave(m))
+
+
+def school_terms(m):
+    repeat(m)
     holiday = m.constant("holiday", 0 if m.chance(0.2) else m.between(0.2, 0.9))
     times = [0, "0.02*year", "0.55*year", "0.69*year", "0.97*year"]
-    m.schedule(event, times, [holiday, 1.2, holiday, 1.2, holiday])
+    schedule(m, times, [holiday, 1.2, holiday, 1.2, holiday])
 
 
-def pulse(m, event):
-    """A brief peak, which adds as much as the event's usual rate does in up to two lifetimes."""
-    m.repeat()
-    year = m.parameters["year"]
-    width = year * m.between(0.003, 0.03)
-    height = m.constant("height", min(m.lifetimes(0.1, 2), year / 2) / (1.77 * width))
-    when = m.constant("when", year * m.between(0.1, 0.9))
-    m.multiply(event, f"(1 + {height}*exp(-((t - {when})/{m.constant('width', width)})^2))")
-
-
-def ramp(m, event):
+def ramp(m):
     """A rate that rises through the cycle, and drops at its end."""
-    m.repeat()
-    m.multiply(event, f"(1 + {m.constant('rise', m.between(0.3, 2))}*(t/year - 1/2))")
+    repeat(m)
+    m.multiply(m.gain, f"(1 + {m.constant('rise', m.between(0.3, 2))}*(t/year - 1/2))")
 
 
-def campaign(m, event):
+def campaign(m):
     """The rate falls on one date, and on a later one returns part of the way, or beyond."""
     begins = m.constant("begins", m.date * m.between(0.1, 1.1))
     lasts = m.constant("lasts", m.date * m.between(0.03, 0.8))
     during = m.constant("during", 0 if m.chance(0.2) else m.between(0.2, 0.9))
     after = m.constant("after", m.between(0.6, 1.3))
-    m.schedule(event, [0, begins, f"{begins} + {lasts}"], [1, during, after])
+    schedule(m, [0, begins, f"{begins} + {lasts}"], [1, during, after])
 
 
-def decline(m, event):
+def decline(m):
     left, fall = m.constant("left", m.between(0.2, 0.9)), m.rate("fall", m.between(0.05, 3))
-    m.multiply(event, f"({left} + (1 - {left})*exp(-{fall}*t))")
+    m.multiply(m.gain, f"({left} + (1 - {left})*exp(-{fall}*t))")
 
 
-def imports(m, event):
-    """From one case in thirty lifetimes to two in one."""
-    m.has_imports = True
-    source = event.split("->")[0].strip()
-    rate = m.between(0.03, 2)
-    m.add(event, f"{m.rate('eta', rate / m.N)}*{source}" if source else m.rate("eta", rate))
+def pulse(m, delay=""):
+    """A brief peak, which ends as many cases as the usual rate does in up to two lifetimes."""
+    width = m.constant("width", span(m) * m.between(1e-4, 0.02))
+    height = m.constant("height", m.lifetimes(0.1, 2) / (1.77 * m.parameters[width]))
+    when = m.constant("when", span(m) * m.between(0.15, 0.7))
+    m.multiply(m.loss, f"(1 + {height}*exp(-((t - {when}{delay})/{width})^2))")
+    m.breaks += (m.parameters[when] + m.parameters[width] * np.arange(-6, 13, 1.5)).tolist()
+
+
+def moving_pulse(m):
+    """The more cases there are, the later it comes, by up to six times its width."""
+    lag, scale = m.constant("lag", m.between(0.01, 6)), m.constant("scale", 0.5, 1)
+    pulse(m, f" - {lag}*width*{m.cases}/({m.cases} + {scale})")
+
+
+def moving_step(m):
+    """Each of the first few cases delays a response."""
+    first = m.constant("first", span(m) * m.between(0.1, 0.5))
+    delay = m.constant("delay", span(m) * m.between(0.001, 0.08))
+    response = m.constant("response", m.between(0.1, 2))
+    m.multiply(m.gain, f"if(t > {first} + {delay}*min({m.cases}, 5), {response}, 1)")
+    m.breaks += [m.parameters[first] + m.parameters[delay] * cases for cases in range(6)]
+
+
+def moving_wave(m):
+    m.multiply(m.gain, wave(m, f" + {m.constant('shift', m.between(0.3, 6), -1)}*{m.cases}"))
+
+
+def moving_ceiling(m):
+    capacity = m.constant("room", m.between(0.8, 3), 1)
+    m.multiply(m.gain, f"max(0, 1 - {m.cases}/({capacity}*{wave(m)}))")
