@@ -171,7 +171,7 @@ def _search(
                 return _reciprocal(recurrence_by(method, with_size(loaded, size), chosen), measure)
             return estimate_by(method, with_size(loaded, size), chosen)
 
-    # With rates that scale and an endemic state, ln tau grows as the size does. Otherwise it may not.
+    # With rates that scale and an endemic state, tau rises with the size. Otherwise it may not.
     scales, is_scanned = scales_with_size(loaded, but_for_imports=True), False
     if measure == "fadeout_rate":
         size = search.short_of_the_target(usual, partial(estimate_at, coarse))

@@ -43,9 +43,9 @@ _SEEN = 20  # extinctions, below which splitting does better than plain runs
 _SNAPSHOTS = 50_000
 _MANY_CYCLES = 200  # after which the part of a cycle that is left hardly matters
 _ALWAYS_RUN = (
-    "The cycle is taken to have always run, as seasons have. If it holds a campaign that only begins "
-    "at t = 0, the true probability can be far lower: leave out cycle and list the rounds in a "
-    "schedule, or give --start."
+    "The cycle is taken to have always run, as seasons have. If it holds a campaign that only "
+    "begins at t = 0, the true probability can be far lower: leave out cycle and list the rounds "
+    "in a schedule, or give --start."
 )
 
 

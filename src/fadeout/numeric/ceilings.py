@@ -156,7 +156,7 @@ def _ceiling(model: Table, factor: sp.Expr, own: set[sp.Symbol]) -> Ceiling | No
         return None
     if is_fixed and (linear := _linear(model, found, valued)):
         return linear
-    return found if found.shape is Shape.CROSSING else None  # the others serve only as bounds
+    return found if found.shape is Shape.CROSSING and found.power == 1 else None
 
 
 def _taken_apart(factor: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> Ceiling:

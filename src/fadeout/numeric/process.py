@@ -117,7 +117,7 @@ class Process:
 
     @cached_property
     def at_most(self) -> Process | None:
-        """With bounds on the rates over all time, if the mean drivers may not show a rate at all."""
+        """With bounds on the rates over all time, if the mean drivers may hide a rate."""
         if not (self.forcing and self.forcing.mixed):
             return None
         cells = self.forcing.cells

@@ -218,9 +218,9 @@ class Analysis:
             raise NeverDiesOut(
                 "The process is critical: in a large population, gains and losses balance (to "
                 f"{BALANCED:.3%}) and nothing pulls the counts back. So it has no quasi-stationary "
-                "distribution, and its rare, vast excursions make the mean time infinite, or nearly "
-                "so. Add whatever regulates the population, or ask `fadeout probability` for the "
-                "chance of extinction by a date."
+                "distribution, and its rare, vast excursions make the mean time infinite, or "
+                "nearly so. Add whatever regulates the population, or ask `fadeout probability` "
+                "for the chance of extinction by a date."
             )
 
     def read_start(self, given: Mapping[str, Any]) -> Counts:

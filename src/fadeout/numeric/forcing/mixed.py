@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 import sympy as sp
 
+from ...model.kinks import IfLess
 from ..arrays import Counts, Floats
 from ..estimate import OutOfReach
 from .drivers import Forcing
@@ -18,6 +19,7 @@ GAUSS_POINTS = 0.5 + np.array([-1, 1]) * 3**0.5 / 6
 RESOLVED = 1e-3  # the error of two Gauss points in a mean, as a share of its scale
 LOOSE = 100  # a bound this many times too wide may hide a change
 NARROWEST = 1e-7  # a step, as a share of its time; a cusp would be halved for ever
+_AT_A_STEP = 1e-12  # the same, where only the last cut is kept
 _FINE, _FINE_WEIGHTS = np.polynomial.legendre.leggauss(12)
 _SHARES = np.concatenate([GAUSS_POINTS, (1 + _FINE) / 2])
 _MOST_CELLS = 2 * 10**6  # over all the values of the counts; the memory is about 1 GB
@@ -49,6 +51,8 @@ def _cuts(
     rows, cells = np.indices((size, len(pieces))).reshape(2, -1)
     starts, widths, pieces = edges[cells], np.diff(edges)[cells], pieces[cells]
     resolved = np.zeros(size)  # the integral of the part's size, over the cells that are done
+    is_step = isinstance(part, IfLess)
+    least = _AT_A_STEP if is_step else NARROWEST
     while len(rows):
         own = [column[rows] for column in counts.values()]
         [values] = values_at(pieces, starts + widths * _SHARES[:, None], *own)
@@ -59,9 +63,11 @@ def _cuts(
             sizes = np.nan_to_num(_FINE_WEIGHTS @ np.abs(values[2:]) / 2, posinf=0)
         means = (resolved + np.bincount(rows, sizes * widths, size)) / np.ptp(edges)
         is_coarse = missed > RESOLVED * np.maximum(sizes, means[rows]) + 1e-200
-        is_coarse &= widths > NARROWEST * np.maximum(starts, NARROWEST * min(forcing.end, 1))
+        is_narrow = is_coarse & (widths < least * np.maximum(starts, least * min(forcing.end, 1)))
+        is_coarse &= ~is_narrow
         resolved += np.bincount(rows, sizes * widths * ~is_coarse, size)
-        found.append(middles := (starts + widths / 2)[is_coarse])
+        middles = (starts + widths / 2)[is_coarse]
+        found.append(starts[is_narrow] if is_step else middles)  # a step needs just the one cut
         _require_few(2 * len(middles))
         starts = np.append(starts[is_coarse], middles)
         rows, widths, pieces = (np.tile(x[is_coarse], 2) for x in (rows, widths / 2, pieces))
