@@ -133,8 +133,12 @@ def test_an_interruption_waits_until_every_file_has_moved(tmp_path, monkeypatch)
         signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(os, "replace", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        write_whole({tmp_path / "a": "1", tmp_path / "b": "2"})
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs lack it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            write_whole({tmp_path / "a": "1", tmp_path / "b": "2"})
+    finally:
+        signal.signal(signal.SIGINT, inherited)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
 
 
