@@ -106,6 +106,8 @@ def run_sweep(
             if checkpoint:
                 checkpoint.save(new)
             bar.update()
+        if checkpoint:
+            checkpoint.finish()
     for point in points:
         where = point_text(list(grid.axes), point)
         notes += [f"At {where}: {text}" for text in rows[point].estimate.warnings]

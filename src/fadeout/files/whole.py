@@ -7,16 +7,33 @@ import os
 import secrets
 import shutil
 import signal
-import threading
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+_PATIENCE_SECONDS, _PAUSE_SECONDS = 2.0, 0.05
+_IN_USE = (errno.EACCES, errno.EBUSY)  # as Windows says it, and a share that Windows serves
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
-def write_whole(files: Mapping[Path, str | bytes], remove: Iterable[Path] = ()) -> None:
+
+class FileInUse(PermissionError):
+    """Windows does not replace a file that another program has open."""
+
+    @classmethod
+    def at(cls, path: Path) -> FileInUse:
+        return cls(f"{path} cannot be replaced. Close any program that has it open.")
+
+
+def write_whole(
+    files: Mapping[Path, str | bytes],
+    remove: Iterable[Path] = (),
+    patience: float = _PATIENCE_SECONDS,
+) -> None:
     """Write each file beside its place, and move them only when all are on the disk.
 
-    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    A symbolic link is followed, and a file that is replaced keeps its permissions. One that is in
+    use is given `patience` seconds to be closed.
     """
     staged: dict[Path, Path] = {}
     try:
@@ -31,7 +48,7 @@ def write_whole(files: Mapping[Path, str | bytes], remove: Iterable[Path] = ()) 
                     raise OSError(error.errno, error.strerror, str(path)) from None
         with _interruptions_deferred():
             for target, temporary in staged.items():
-                os.replace(temporary, target)
+                _move(temporary, target, patience)
             for path in remove:
                 path.unlink()
     finally:
@@ -48,12 +65,6 @@ def followed(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def note_path(path: Path, kind: str) -> Path:
-    """Where a file's checksum, lock or earlier content is kept: in a hidden folder beside it."""
-    target = followed(path)
-    return target.parent / ".fadeout" / f"{target.name}.{kind}"
-
-
 def _stage(temporary: Path, target: Path, content: bytes) -> None:
     if target.exists() and not os.access(target, os.W_OK):  # a move would ignore this
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
@@ -65,23 +76,40 @@ def _stage(temporary: Path, target: Path, content: bytes) -> None:
                 os.chown(temporary, -1, target.stat().st_gid)
         file.write(content)
         file.flush()
-        os.fsync(file.fileno())
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in _UNSUPPORTED:
+                raise
+
+
+def _move(temporary: Path, target: Path, patience: float) -> None:
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return os.replace(temporary, target)
+        except OSError as error:
+            if error.errno not in _IN_USE:
+                raise OSError(error.errno, error.strerror, str(target)) from None
+        if time.monotonic() >= deadline:
+            raise FileInUse.at(target)
+        time.sleep(_PAUSE_SECONDS)
 
 
 @contextmanager
 def _interruptions_deferred() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
     received: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: received.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    handlers = {}
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # None stands for the handler of a program that embeds Python, which could not be put back.
+        if (handler := signal.getsignal(number)) is not None:
+            with suppress(ValueError):  # only the main thread of the main interpreter has handlers
+                signal.signal(number, lambda number, _: received.append(number))
+                handlers[number] = handler
     try:
         yield
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-        if received:
-            signal.raise_signal(received[0])
+        for each in dict.fromkeys(received):
+            signal.raise_signal(each)
