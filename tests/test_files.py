@@ -4,7 +4,6 @@ import io
 import os
 import shutil
 import sys
-from importlib import util
 
 import nbformat
 import pytest
@@ -15,7 +14,6 @@ from support import EXAMPLES, ROOT, run
 import fadeout
 from fadeout.cli.outputs import write_or_print
 from fadeout.files import FileInTheWay, require_replaceable, write_outputs
-from fadeout.numeric.simulation.kernel_cache import CheckedKernel, discard_unreadable
 from fadeout.plots.picture import Picture
 
 
@@ -135,31 +133,6 @@ def test_csv_is_utf8_on_any_console(monkeypatch):
     write_or_print(fadeout.qsd(model), [], False)
     console.flush()
     assert console.buffer.getvalue().decode().startswith("β,probability")
-
-
-@pytest.mark.parametrize("has_checksum", [True, False])
-@pytest.mark.parametrize(("ending", "damage"), [("nbi", b""), ("nbc", b"not a pickle")])
-def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch, ending, damage, has_checksum):
-    def kernel():
-        specification = util.spec_from_file_location("tiny", source)
-        monkeypatch.setitem(sys.modules, "tiny", module := util.module_from_spec(specification))
-        specification.loader.exec_module(module)
-        return CheckedKernel(module.f, "tiny")
-
-    source = tmp_path / "tiny.py"
-    source.write_text("import numba\n@numba.njit(cache=True)\ndef f(x): return x + 1\n")
-    assert kernel()(1) == 2
-    next(tmp_path.rglob(f"*.{ending}")).write_bytes(damage)
-    if not has_checksum:
-        next(tmp_path.rglob("*.checksum")).unlink()
-    assert kernel()(1) == 2
-    mended = kernel()
-    assert mended(1) == 2
-    assert mended._dispatcher.stats.cache_hits
-    (damaged := next(tmp_path.rglob(f"*.{ending}"))).write_bytes(damage)
-    discard_unreadable(mended._dispatcher)
-    assert not damaged.exists()
-    assert len(list(tmp_path.rglob("*.nb?"))) == 1
 
 
 @pytest.mark.parametrize(

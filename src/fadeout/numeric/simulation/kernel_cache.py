@@ -1,22 +1,28 @@
-"""Compiling a kernel, and keeping it on disk, where it may be damaged."""
+"""Compiling a kernel, and keeping machine code on disk where that is possible.
+
+Numba's own cache fails if no folder is writable or the disk is full, and it loads damaged code that
+may then crash. So ours takes its place, and treats every fault as a reason to compile again.
+"""
 
 from __future__ import annotations
 
 import functools
 import hashlib
+import json
 import os
 import pickle
 import sys
-import tempfile
 import threading
+from collections.abc import Callable
 from contextlib import suppress
-from importlib import util
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from ...files import write_whole
 
 _LOADING = threading.Lock()
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def kernel_of(source: str) -> Any:
@@ -24,86 +30,75 @@ def kernel_of(source: str) -> Any:
         return _loaded(source)
 
 
-def cache_folder() -> Path:
-    """FADEOUT_CACHE, or the user's cache folder, or failing that a temporary one."""
-    try:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        folder = Path(os.environ.get("FADEOUT_CACHE") or home / "fadeout")
-        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        if os.access(folder, os.W_OK):
-            return folder
-    except (OSError, RuntimeError):
-        pass
-    return Path(_scratch().name)
-
-
-@functools.cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="fadeout-")
+def cached(dispatcher: Any) -> Any:
+    """Decorates a Numba function, in place of its option `cache=True`."""
+    if hasattr(dispatcher, "py_func"):  # under NUMBA_DISABLE_JIT it is a plain function
+        dispatcher._cache = _DiskCache(dispatcher)
+    return dispatcher
 
 
 @functools.cache
 def _loaded(source: str) -> Any:
     name = f"fadeout_kernel_{hashlib.sha256(source.encode()).hexdigest()[:20]}"
-    path = cache_folder() / f"{name}.py"
-    if not path.is_file() or path.read_bytes() != source.encode():
-        write_whole({path: source})
-    specification: Any = util.spec_from_file_location(name, path)
-    sys.modules[name] = module = util.module_from_spec(specification)
-    exec(compile(source, path, "exec"), vars(module))  # an import would trust a damaged .pyc
-    return CheckedKernel(module.advance, name)
+    sys.modules[name] = module = ModuleType(name)  # saved code finds its module by name
+    exec(compile(source, f"<{name}>", "exec"), vars(module))
+    return cached(module.advance)
 
 
-def discard_unreadable(dispatcher: Any) -> None:
-    """Remove those cached files of a Numba function that are not whole pickles."""
-    pattern = f"*.{dispatcher.__name__}-*.nb[ci]"
-    for path in Path(dispatcher.stats.cache_path).glob(pattern):
-        try:
-            with open(path, "rb") as file:
-                for _ in range(2 if path.suffix == ".nbi" else 1):  # an index follows its version
-                    pickle.load(file)
-        except Exception:  # unpickling can raise anything
-            with suppress(OSError):
-                path.unlink()
+class _DiskCache:
+    """What a Numba function asks of its cache. A file is a checksum, then one compilation."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        import numba
+        import numpy
+
+        function = dispatcher.py_func
+        self._name = function.__name__
+        versions = sys.version, numba.__version__, numpy.__version__
+        options = json.dumps(dispatcher.targetoptions, default=sorted, sort_keys=True)
+        self._origin = function.__module__, options, versions, _sources(function)
+
+    @property
+    def cache_path(self) -> Path:
+        if chosen := os.environ.get("FADEOUT_CACHE"):
+            return Path(chosen)
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fadeout"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        context.refresh()
+        with suppress(Exception):  # unpickling can raise anything
+            content = self._path(signature, context).read_bytes()
+            checksum, saved = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if hashlib.sha256(saved).digest() == checksum:
+                return CompileResult._rebuild(context, *pickle.loads(saved))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        with suppress(Exception):  # there may be no home, no permission or no space
+            saved = dumps(compiled._reduce())
+            self.cache_path.mkdir(parents=True, exist_ok=True, mode=0o700)
+            path = self._path(signature, compiled.target_context)
+            write_whole({path: hashlib.sha256(saved).digest() + saved}, patience=0)
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        key = repr((self._origin, signature, context.codegen().magic_tuple()))
+        return self.cache_path / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
 
 
-class CheckedKernel:
-    """A Numba function that is compiled again if its cache has changed or does not load.
-
-    Damaged machine code may load and then crash, so a checksum is kept beside it.
-    """
-
-    def __init__(self, dispatcher: Any, name: str) -> None:
-        self._dispatcher, self._name = dispatcher, name
-        self._folder = Path(dispatcher.stats.cache_path)
-        self._lock = threading.Lock()
-        self._is_loaded = False
-
-    def __call__(self, *arguments: Any) -> Any:
-        with self._lock:
-            if not self._is_loaded:
-                self._load(arguments)
-                self._is_loaded = True
-        return self._dispatcher(*arguments)
-
-    def _load(self, arguments: tuple[Any, ...]) -> None:
-        from numba import typeof
-
-        signature = tuple(map(typeof, arguments))
-        record = self._folder / f"{self._name}.checksum"
-        with suppress(OSError):
-            if record.read_bytes() != self._checksum():
-                self._dispatcher.recompile()  # this empties the cache
-        try:
-            self._dispatcher.compile(signature)
-        except Exception:  # unpickling can raise anything, and a true fault will come again
-            self._dispatcher.recompile()
-            self._dispatcher.compile(signature)
-        with suppress(OSError):
-            checksum = self._checksum()
-            if not record.is_file() or record.read_bytes() != checksum:
-                write_whole({record: checksum})
-
-    def _checksum(self) -> bytes:
-        files = sorted(self._folder.glob(f"{self._name}.*.nb[ci]"))
-        return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest().encode()
+def _sources(function: Callable[..., Any]) -> str:
+    """A digest of its module and those whose Numba functions it can call, with their constants."""
+    modules, digest = [function.__module__], hashlib.sha256()
+    for name in modules:
+        contents = vars(sys.modules[name])
+        if file := contents.get("__file__"):  # a kernel has none, and is named after its source
+            digest.update(Path(file).read_bytes())
+        for label, value in contents.items():
+            if isinstance(value, (int, float)):
+                digest.update(f"{label}={value}".encode())
+            elif hasattr(value, "py_func") and value.py_func.__module__ not in modules:
+                modules.append(value.py_func.__module__)
+    return digest.hexdigest()

@@ -18,7 +18,7 @@ from ..analysis import Analysis, Face
 from ..arrays import Floats
 from ..process import Process
 from .cases import new_cases
-from .kernel_cache import discard_unreadable, kernel_of
+from .kernel_cache import kernel_of
 from .rate_graph import RateGraph
 from .source import PHASE, Extra, Plan, source_for
 from .spans import smooth_drivers, span_names, spans_of
@@ -56,10 +56,6 @@ def program_for(analysis: Analysis, extra: Extra = "") -> Program:
     periods, smooth = _periods(process), smooth_drivers(process)
     if extra == "tilt" and (model.shapes or smooth):
         extra = ""
-    if model.shapes:
-        from .schedule import fill  # the one helper with a cache of its own
-
-        discard_unreadable(fill)
     recorded = np.zeros((len(process.jumps), 2 * (extra == "absence")), dtype=int)
     if extra == "accumulating":
         counted = model.reduction.accumulating

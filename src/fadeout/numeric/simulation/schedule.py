@@ -9,6 +9,7 @@ from typing import Any
 from numba import njit
 
 from .draws import gamma, uniform
+from .kernel_cache import cached
 
 
 @njit
@@ -49,7 +50,8 @@ def pop(heap: Any) -> Any:
     return first
 
 
-@njit(cache=True)
+@cached
+@njit
 def fill(heaps: Any, generators: Any, period: Any, cases: int, is_under_way: bool) -> None:
     for run in range(len(heaps)):
         generator = generators[run, 0], generators[run, 1], generators[run, 2], generators[run, 3]

@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from ..simulation.kernel_cache import cached
+
 _STEEPEST = 4.0  # a larger tilt would make rare events so common that weights vary wildly
 
-compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+def compiled(function: Any) -> Any:
+    return cached(njit(function, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"}))
 
 
 @compiled

@@ -18,11 +18,9 @@ from ..estimate import OutOfReach, exp, with_range
 from ..remedies import more_budget
 from ..simulation.inference import MISS, short_of_rtol
 from ..simulation.simulator import Simulator
-from . import evaluation, horizon, resampling
 from .flux import SKEW, SURPRISE
 from .guides import first_guides, learned_guides
 from .horizon import Guide, Outcome, run_to_horizon
-from .splitter import discard_unreadable_in
 from .stepping import BadState
 from .windows import Windows, windows_for
 
@@ -37,7 +35,6 @@ _FAR_MORE = math.log(100)  # by Markov's inequality, a sound pilot seldom finds 
 def chances_by_splitting(simulator: Simulator, start: Counts | None, times: Floats) -> Chances:
     """The `times` rise, and are above 0. Without a start, runs begin at quasi-stationarity."""
     analysis, settings = simulator.analysis, simulator.settings
-    discard_unreadable_in(evaluation, resampling, horizon)
     simulator.stop_on(())
     groups = list(windows_for(analysis, np.asarray(times, dtype=float), start is not None))
     first_ones, found, widest = first_guides(analysis), list[Ranged](), 0.0

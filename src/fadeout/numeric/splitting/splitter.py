@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from ..analysis import Face, Regime
 from ..analysis.lattice import Lattice
-from ..simulation.kernel_cache import discard_unreadable
 from ..simulation.runs import Runs
 from ..simulation.simulator import Simulator
-from . import evaluation, resampling
 from .coordinate import Path
 from .ensemble import Ensemble
 from .seasonal_guess import guess_for
@@ -21,12 +18,6 @@ from .stepping import BadState
 
 # In a bin, at least. With seasons all lineages leave at once, and a thin wave is often lost.
 SEASONAL_COPIES = 12
-
-
-def discard_unreadable_in(*modules: ModuleType) -> None:
-    for function in (each for module in modules for each in vars(module).values()):
-        if hasattr(function, "py_func"):
-            discard_unreadable(function)
 
 
 class Splitter:
@@ -37,7 +28,6 @@ class Splitter:
     ) -> None:
         self.simulator, self.regime, self.exits = simulator, regime, exits
         self.guess = guess_for(simulator.process, regime, exits, path)
-        discard_unreadable_in(evaluation, resampling)
 
     def start(self, count: int) -> Runs:
         """Draws from the linear-noise approximation, which settles a slow mode at no cost."""
