@@ -210,7 +210,12 @@ def test_a_long_solve_shows_progress_and_ends_cleanly_on_ctrl_c(monkeypatch):
         "--method",
         "exact",
     ]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # even in the background
+    ) as process:
         assert any(b"solving" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
