@@ -1,7 +1,8 @@
 """The options of the numerical commands. One that is left out keeps the function's default."""
 
+import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -11,7 +12,7 @@ from ..extras import import_extra
 from ..runtime.errors import FadeoutError
 from .arguments import assignments
 
-_CONNECTION_SECONDS = 10
+_CONNECTION_SECONDS, _CLOSING_SECONDS = 10, 2
 _OPTIONS = {
     "seed": ("S", "One seed gives one result, whatever the workers.  [default: a new one]"),
     "rtol": ("R", "The precision wanted: 0.05 means to within 5%.  [default: 0.02 in simulation]"),
@@ -57,10 +58,25 @@ def keywords(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if (address := found.pop("scheduler", None)) is None:
         yield found
         return
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise FadeoutError(f"No Dask scheduler answered at {address}: {error}") from None
-    with client:
+    with _connected(address) as client:
         yield found | {"executor": client}
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    distributed = import_extra("distributed", "cluster")
+    # Dask logs a lost cluster with pages of tracebacks, and our own error says all that is needed.
+    level = logging.root.manager.disable
+    logging.disable()
+    try:
+        try:
+            client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise FadeoutError(f"No Dask scheduler answered at {address}: {error}") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close(timeout=_CLOSING_SECONDS)
+    finally:
+        logging.disable(level)

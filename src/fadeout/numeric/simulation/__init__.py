@@ -19,6 +19,7 @@ transition in proportion to its rate. tau comes from a Fleming-Viot particle sys
 | `outbreaks`, `cases` | the probability of an outbreak, and what counts as a case |
 | `courses`, `trajectories` | simulating whole trajectories, and the record of them |
 | `simulator` | starting runs, and sharing them among workers within a budget |
+| `workers` | handing tasks to threads, processes or a cluster, and noticing their loss |
 | `runs` | a set of runs, and the task that advances it and replaces the extinct |
 | `program`, `source` | a process as a kernel's arguments, and as its code |
 | `spans` | the spans of time through which a kernel goes, if rates vary |

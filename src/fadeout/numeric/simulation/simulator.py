@@ -24,6 +24,7 @@ from .program import constants_for, program_for
 from .runs import BAD_RATE, RUNNING, Leg, Runs, Tally, perform
 from .source import Extra, plain_nanoseconds
 from .sparse import is_sparse, sparse_nanoseconds
+from .workers import results_of
 
 PARTS = 32  # tasks in a round; fixed, so that results do not depend on the workers
 CLONING_EVENTS, _TASK_EVENTS = 20, 10_000  # the cost of pausing one run, and one task
@@ -114,12 +115,7 @@ class Simulator:
 
     def map(self, task: Callable[..., Any], *columns: Sequence[Any]) -> list[Any]:
         """task(program, ...) on the workers, for each row of the columns."""
-        futures = [self._executor.submit(task, self.program, *row) for row in zip(*columns)]
-        try:
-            return [future.result() for future in futures]
-        finally:
-            for future in futures:
-                future.cancel()
+        return results_of(self._executor, task, [(self.program, *row) for row in zip(*columns)])
 
     def bad_state(self, state: Counts) -> DomainError:
         process, state = self.process, state[: len(self.process.variables)]
