@@ -3,8 +3,9 @@
 import shutil
 
 import mpmath
+import pandas as pd
 import pytest
-from support import CASES, ROOT
+from support import CASES, FAULTS, ROOT
 
 import fadeout
 from fadeout.api import sweep_run as sweeping
@@ -93,3 +94,15 @@ def test_a_sweep_of_format_2_resumes(name, function, arguments, tmp_path, monkey
     function(FORMAT_1 / "ricker.toml", output=shutil.copy(saved, tmp_path), **arguments)
     assert set(solved) == {5}
     assert (tmp_path / saved.name).read_text().startswith(saved.read_text())
+
+
+@pytest.mark.parametrize(("version", "name"), [(1, "tau"), (2, "tau"), (2, "seed")])
+def test_a_sweep_with_two_columns_of_one_name_resumes(version, name, tmp_path):
+    saved = FORMAT_1.with_name(f"format_{version}") / f"named_{name}.csv"
+    path = shutil.copy(saved, tmp_path)
+    found = fadeout.sweep(FAULTS / f"named_{name}.toml", {name: [2, 3, 4]}, output=path)
+    assert [each.meaning for each in found.estimates] == ["as saved", "as saved", "bounds"]
+    table = pd.read_csv(path)
+    assert (list(table[f"{name}_"]), list(table["seed"])) == ([2, 3, 4], [1, 1, 1])
+    wanted = [fadeout.tau("sis", N=10, R0=rate).tau for rate in (2, 3, 4)]
+    assert list(table["tau"]) == pytest.approx(wanted)

@@ -5,13 +5,16 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+import pandas as pd
 import pytest
-from support import run, run_json
+from support import FAULTS, run, run_json
 
 import fadeout
 from fadeout.api import sweep_run as sweeping
 from fadeout.numeric.estimate import Estimate, number
 
+PLAIN = FAULTS / "plain.toml"
 SLOW = ["sweep", "sis", "N=30", "R0=1.5:2:8", "--method", "simulate", "--rtol", "0.03"]
 
 
@@ -230,3 +233,62 @@ def test_bad_grids_fail_before_the_work(line, message, tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text("my,data\n")
     result = run(*line.split())
     assert (result.exit_code, result.stdout) == (2, "") and message in result.stderr
+
+
+@pytest.mark.parametrize("values", ["1,0,0.5", "0,1,0.5", "1,0.5,0"])
+def test_a_point_without_an_answer_is_a_row_with_its_cause(values, tmp_path):
+    for _ in ("at first", "resumed"):
+        result = run("sweep", PLAIN, f"g={values}", "-o", tmp_path / "a.csv")
+        assert result.exit_code == 0 and "At g = 0: " in result.stderr
+        table = pd.read_csv(tmp_path / "a.csv", index_col="g")
+        assert len(table) == 3 and math.isnan(table.tau[0])
+        assert "never die out" in table.warnings[0]
+        assert table.tau[0.5] == pytest.approx(2 * fadeout.tau("sis", N=20, R0=4).tau)
+
+
+@pytest.mark.parametrize(
+    ("words", "quantity"),
+    [
+        (["sweep", PLAIN, "imp=1,0"], "tau"),
+        (["sweep", PLAIN, "b=-1,2"], "tau"),
+        (["sweep", "sis_groups", "f=0.2,0.8", "N=11,10"], "tau"),
+        (["probability", PLAIN, "N=3,8", "--time", 1, "--start", "I=5"], "probability"),
+        (["critical-size", PLAIN, "imp=1,0", "--tau", 10], "size"),
+        (["recurrence", PLAIN, "imp=0,1"], "fadeout_rate"),
+    ],
+)
+def test_every_kind_of_sweep_goes_past_a_failure(words, quantity):
+    failed, found = run_json(*words)
+    assert failed[quantity] is None and failed["warnings"] and float(found[quantity]) > 0
+
+
+def test_a_calculation_that_breaks_down_is_a_row_too(tmp_path, monkeypatch):
+    during_each_point(monkeypatch, lambda point: point == 1.5 and 1 / 0)
+    with pytest.warns(fadeout.ValidityWarning, match="At R0 = 1.5: .*ZeroDivisionError"):
+        assert meanings(tmp_path / "a.csv") == ["", "bounds"]
+
+
+def test_a_wrong_option_is_still_an_error_and_spoils_no_file(tmp_path):
+    with pytest.raises(fadeout.DomainError, match="No point has an answer. At R0 = 1.5: .*exakt"):
+        meanings(tmp_path / "a.csv", method="exakt")
+    assert meanings(tmp_path / "a.csv") == ["bounds", "bounds"]
+
+
+def test_recurrence_sweeps_and_resumes(tmp_path, monkeypatch):
+    """The stationary law of a birth-death chain is a product of its rates' ratios."""
+    path, cases, imports = tmp_path / "a.csv", np.arange(20), [0.1, 0.5, 1]
+    assert run("recurrence", PLAIN, "imp=0.1,0.5", "-o", path).exit_code == 0
+    solved = []
+    during_each_point(monkeypatch, solved.append)
+    found = fadeout.recurrence(PLAIN, imp=imports, output=path)
+    births = [2 * (20 - cases) * (cases + each) / 20 for each in imports]
+    absent = np.array([1 / (1 + np.cumprod(up / (cases + 1)).sum()) for up in births])
+    assert solved == [1]
+    for table in (found.to_pandas(), pd.read_csv(path)):
+        assert list(table.share_absent) == pytest.approx(absent, rel=1e-5)
+        assert list(table.fadeout_rate) == pytest.approx(absent * 2 * imports, rel=1e-5)
+    single = fadeout.recurrence(PLAIN, imp=1).to_pandas()
+    assert list(found.to_pandas()) == ["imp", *single]
+    assert [axes.has_data() for axes in found.plot().axes] == [True, True]
+    path.write_text(path.read_text().replace(",exact", "1,exact", 1))
+    assert "edited" in run("recurrence", PLAIN, "imp=0.1,0.5", "-o", path).stderr

@@ -143,3 +143,21 @@ def test_qsd_shows_its_shape_in_the_files_order():
     assert [axes.get_xlabel() for axes in picture.axes] == ["S", "I", "I"]
     heights, edges, _ = picture.axes[1].patches[0].get_data()
     assert heights.sum() == pytest.approx(1, abs=1e-4) and 50 < edges[0] < edges[-1] < 150
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "make"),
+    [
+        ("time", "N", lambda model: fadeout.simulate(model, until=1, points=2, seed=1)),
+        ("probability", "N", fadeout.qsd),
+        ("I", "ratio", lambda model: fadeout.compare(model, budget=0.01, seed=1)),
+        ("I", "lower", lambda model: fadeout.sweep(model, "lower", [5])),
+    ],
+)
+def test_no_csv_file_has_two_columns_of_one_name(name, size, make):
+    events = {"on": f"S -> {name} : 1.5*S*{name}/{size}", "off": f"{name} -> S : {name}"}
+    keys = {"size": size, "totals": [f"S + {name} = {size}"], "parameters": {size: 5}}
+    result = make(fadeout.Model(infected=[name], transitions=events, **keys))
+    header = result.to_csv().splitlines()[0].split(",")
+    assert len(set(header)) == len(header)
+    assert f"{name if size == 'N' else size}_" in set(header) & set(result.to_pandas())

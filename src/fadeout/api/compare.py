@@ -18,6 +18,7 @@ from ..numeric.estimate import Estimate, OutOfReach, log, number, wide
 from ..numeric.progress import progress_bar
 from ..numeric.question import Question
 from ..numeric.settings import DEFAULT_MEMORY, DEFAULT_RTOL, Settings, read_settings
+from ..numeric.simulation.workers import WorkersLost
 from ..plots.picture import Picture
 from ..plots.times import plot_comparison
 from ..runtime.arguments import Real, read_entries, read_exact
@@ -29,7 +30,7 @@ from .listing import Listing
 from .methods import METHODS, method_named
 from .model import Model, Source
 from .results import Tau
-from .tabular import Columns, floats, how_found, kept_apart, ranged
+from .tabular import Columns, floats, how_found, kept_apart, names_apart, ranged
 from .warning import collected_warnings
 
 DEFAULT_BUDGET = 20
@@ -128,7 +129,8 @@ class Comparison(Listing):
         return kept_apart({self.name: floats(at.size for at, _ in rows)}, ours) | ours
 
     def _cells(self) -> Sequence[Sequence[Any]]:
-        rows: list[Sequence[Any]] = [[self.name, "method", "tau", "lower", "upper", "ratio"]]
+        ours = ["method", "tau", "lower", "upper", "ratio"]
+        rows: list[Sequence[Any]] = [[*names_apart([self.name], ours), *ours]]
         for at in self.sizes:
             for method, found in at.estimates.items():
                 ratio = "best" if method == at.best else at.ratio(method)
@@ -181,6 +183,8 @@ def _at_size(model: Model, size: Fraction, settings: Settings) -> SizeComparison
     for name, way in ways.items():
         try:
             estimates[name] = Tau.of(way())
+        except WorkersLost:
+            raise
         except FadeoutError as error:
             skipped[name] = str(error)
     widths = {name: _width(estimate) for name, estimate in estimates.items() if estimate.upper}

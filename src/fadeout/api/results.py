@@ -16,7 +16,17 @@ from ..numeric.wkb import path
 from ..plots import chances, distributions, paths
 from ..plots.picture import Picture
 from .floats import for_users
-from .tabular import Columns, OneNumber, Rows, Tabular, how_found, kept_apart, ranged, rows_of
+from .tabular import (
+    Columns,
+    OneNumber,
+    Rows,
+    Tabular,
+    how_found,
+    kept_apart,
+    names_apart,
+    ranged,
+    rows_of,
+)
 
 _Csv = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
@@ -102,7 +112,8 @@ class Distribution(distribution.Distribution, Rows, _Result):
     def _csv(self) -> _Csv:
         logs = self.log_probability.tolist()
         rows = rows_of([*self.counts.values(), map(decimal_from_log, logs), logs])
-        return [*self.counts, "probability", "log_probability"], rows
+        ours = ["probability", "log_probability"]
+        return [*names_apart(self.counts, ours), *ours], rows
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -128,7 +139,8 @@ class Trajectories(trajectories.Trajectories, Rows, _Result):
         return ours | kept_apart({n: x.astype(float) for n, x in self.counts.items()}, ours)
 
     def _csv(self) -> _Csv:
-        return ["run", "time", *self.counts], rows_of([self.run, self.time, *self.counts.values()])
+        ours, columns = ["run", "time"], [self.run, self.time, *self.counts.values()]
+        return [*ours, *names_apart(self.counts, ours)], rows_of(columns)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

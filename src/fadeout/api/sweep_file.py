@@ -20,7 +20,7 @@ from ..files import (
     write_whole,
 )
 from .grid import Point
-from .sweep_rows import Identity, OtherSweep, Row, digest, read_row
+from .sweep_rows import Identity, Layout, OtherSweep, Row, digest, read_row
 
 _FORCE = "--force (in Python, force=True)"
 _HALF_ROW = re.compile(r"[\d./e+-]+(,.*)?")
@@ -54,14 +54,14 @@ class Checkpoint:
     While another program keeps the file from being replaced, its next content waits in a note.
     """
 
-    def __init__(self, path: Path, header: list[str], identity: Identity, force: bool) -> None:
-        self._path, self._header, self._identity = path, header, identity
+    def __init__(self, path: Path, layout: Layout, identity: Identity, force: bool) -> None:
+        self._path, self._layout, self._identity = path, layout, identity
         self._on_disk = self._read()
         waiting = found_notes(path, self._waiting_note())
         content = waiting[-1].read_bytes() if waiting else self._on_disk
         self._lines: dict[Point, bytes] = {}
         self.rows: dict[Point, Row] = {}
-        if _line(self._header).startswith(content):
+        if _line(self._layout.header).startswith(content):
             return
         try:
             edited = self._load(content)
@@ -116,7 +116,7 @@ class Checkpoint:
         self._on_disk = content
 
     def _content(self) -> bytes:
-        return _line(self._header) + b"".join(self._lines.values())
+        return _line(self._layout.header) + b"".join(self._lines.values())
 
     def _waiting_note(self) -> str:
         """Its name ties it to this sweep, and to the very file that it was to replace."""
@@ -135,14 +135,12 @@ class Checkpoint:
             lines.pop()  # format 1 was appended to, so a kill could cut its last row short
         reader = csv.reader(lines)
         rows = filter(any, ([cell.strip() for cell in cells] for cells in reader))
-        if next(rows, None) != self._header:
+        if not self._layout.has_header(next(rows, None)):
             raise OtherSweep
         edited = []
         for cells in rows:
             try:
-                if len(cells) != len(self._header):
-                    raise ValueError
-                self._keep(read_row(cells, self._identity))
+                self._keep(read_row(cells, self._layout, self._identity))
             except OtherSweep:
                 raise
             except (ValueError, ZeroDivisionError):

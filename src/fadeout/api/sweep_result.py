@@ -15,8 +15,8 @@ from ..runtime.domain import exact_text
 from .grid import Point
 from .listing import Listing
 from .results import Tau
-from .sweep_rows import Row, header
-from .tabular import Columns, floats, how_found, kept_apart, ranged
+from .sweep_rows import Layout, Row
+from .tabular import Columns, floats, how_found, kept_apart, names_apart, ranged
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,7 +24,7 @@ class Sweep(Listing):
     """A result at every combination of some parameters' values. `to_pandas` gives it as a table.
 
     Attributes:
-        quantity: what was worked out: "tau", "size" or "probability"
+        quantity: what was worked out: "tau", "size", "probability" or "recurrence"
         grid: the values of each swept parameter, by name
         points: the combinations of those values, with the last parameter changing fastest
         estimates: in a sweep of tau, the `Tau` at each of the points
@@ -67,7 +67,7 @@ class Sweep(Listing):
                 "at": dict(zip(self.grid, row.cells)),
                 **{
                     key: text or None
-                    for key, text in zip(header([], self.quantity)[:4], row.cells[len(self.grid) :])
+                    for key, text in zip(self._shown_columns, row.cells[len(self.grid) :])
                 },
                 "seed": self.seed,
                 "warnings": list(row.estimate.warnings),
@@ -77,25 +77,35 @@ class Sweep(Listing):
 
     def plot(self, ax: Any = None) -> Picture:
         """A curve along one parameter, or a map over two; on the matplotlib axes `ax` if given."""
-        found = [row.estimate for row in self._rows]
-        return plot_sweep(self._model, self.quantity, self.grid, found, self._asked, ax)
+        found = dict(zip(self._layout.results, zip(*(row.estimates for row in self._rows))))
+        return plot_sweep(self._model, self.grid, found, self._asked, ax)
+
+    @property
+    def _layout(self) -> Layout:
+        return Layout(list(self.grid), self.quantity)
+
+    @property
+    def _shown_columns(self) -> list[str]:
+        return [*self._layout.numbers, "method"]
 
     def _columns(self) -> Columns:
-        found = [row.estimate for row in self._rows]
-        numbers = [(each.tau, each.lower, each.upper) for each in found]
-        ours = ranged(self.quantity, numbers, self.quantity != "size") | how_found(found)
+        numbers = [row.numbers for row in self._rows]
+        if self.quantity == "recurrence":
+            ours = dict(zip(self._layout.numbers, map(floats, zip(*numbers))))
+        else:
+            ours = ranged(self.quantity, numbers, self.quantity != "size")
+        ours |= how_found([row.estimate for row in self._rows])
         return kept_apart(dict(zip(self.grid, map(floats, zip(*self.points)))), ours) | ours
 
     def _csv(self) -> tuple[Sequence[str], Sequence[Sequence[Any]]]:
-        return header(self.grid, self.quantity), [row.cells for row in self._rows]
+        return self._layout.header, [row.cells for row in self._rows]
 
     def _cells(self) -> Sequence[Sequence[Any]]:
-        rows: list[Sequence[Any]] = [[*self.grid, self.quantity, "lower", "upper", "method"]]
-        for row in self._rows:
-            found = row.estimate
-            numbers = (self._shown(x) for x in (found.tau, found.lower, found.upper))
-            rows.append([*map(exact_text, row.point), *numbers, found.method])
-        return rows
+        ours = self._shown_columns
+        return [[*names_apart(self.grid, ours), *ours]] + [
+            [*map(exact_text, row.point), *map(self._shown, row.numbers), row.estimate.method]
+            for row in self._rows
+        ]
 
     def _shown(self, value: Any) -> Any:
         if value is None:

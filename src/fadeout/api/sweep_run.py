@@ -5,25 +5,27 @@ from __future__ import annotations
 import hashlib
 import itertools
 import os
-from collections.abc import Callable, Collection, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ..extras import MissingExtraError
 from ..files import keep_copy
 from ..model.names import python_name
 from ..numeric.analysis import Analysis
 from ..numeric.estimate import Estimate, OutOfReach, log
 from ..numeric.progress import doing, progress_bar
 from ..numeric.settings import Settings
-from ..runtime.errors import ArgumentError, DomainError
+from ..numeric.simulation.workers import WorkersLost
+from ..runtime.errors import ArgumentError, DomainError, FadeoutError
 from .grid import Grid, Point, point_text, points_of, require_few_points
 from .model import Model
 from .sweep_file import Checkpoint, locked
 from .sweep_result import Sweep
-from .sweep_rows import Identity, Row, digest, header, new_row
+from .sweep_rows import Identity, Layout, Row, digest, new_row
 
 Output = str | os.PathLike[str] | None
 # The keys of a model that format 1 hashed, and those that do not change tau.
@@ -33,15 +35,16 @@ _IDLE_KEYS = ("name", "assume", "infections", "time_unit", "start")
 _ROUND_BUDGETS = [m * 10**e / 1000 for m in (1, 2, 3, 5, 6, 9, 12, 15, 18, 36) for e in range(7)]
 _ROUND_MEMORIES = (0.001, 0.01, 0.1, 0.5, 1, 2, 4, 8, 16, 32, 64)
 _NEARLY_RTOL = 1.2  # an interval within this factor of rtol is not worth a larger budget
+_AT_ANY_POINT = (ArgumentError, MissingExtraError, WorkersLost)  # so they end the sweep
 
 
 @dataclass(frozen=True)
 class Measure:
     """What a sweep works out. Whatever the quantity, an `Estimate` carries it as its `tau`."""
 
-    quantity: str  # tau, size or probability
+    quantity: str  # tau, size, probability or recurrence
     method: str
-    find: Callable[[Model, Settings], list[Estimate]]  # one estimate, or one for each time
+    find: Callable[[Model, Settings], list[Estimate]]  # each result, at each time if any
     asked: Mapping[str, str] = field(default_factory=dict)  # whatever else decides the answers
     words: str = ""  # the same, for a plot's title
     times: tuple[Fraction, ...] = ()
@@ -72,12 +75,13 @@ def run_sweep(
     if measure.times:
         axes["time_" if "time" in axes else "time"] = measure.times
     require_few_points(axes)
-    points, identity = points_of(axes), _identity(grid.model, grid.axes, measure, settings)
+    points, layout = points_of(axes), Layout(list(axes), measure.quantity)
+    identity = _identity(grid.model, grid.axes, measure, settings)
     with ExitStack() as stack:
         checkpoint, rows, notes = None, {}, list[str]()
         if output is not None:
             stack.enter_context(locked(path := Path(output).expanduser()))
-            checkpoint = Checkpoint(path, header(axes, measure.quantity), identity, force)
+            checkpoint = Checkpoint(path, layout, identity, force)
             settings = _with_saved_seed(settings, has_seed, checkpoint, output, force)
             rows = {p: row for p, row in checkpoint.rows.items() if not _falls_short(row, settings)}
             if doubted := {p for p in points if p in rows and _is_doubted(rows[p], grid)}:
@@ -88,24 +92,17 @@ def run_sweep(
                     f"{keep_copy(path)}."
                 )
             checkpoint.save()
-        places = points_of(grid.axes)
         remaining = list(dict.fromkeys(p[: len(grid.axes)] for p in points if p not in rows))
-        bar = stack.enter_context(
-            progress_bar("sweep", len(places), initial=len(places) - len(remaining), unit=" points")
-        )
-        for place in remaining:
-            its_points = [(*place, time) for time in measure.times] or [place]
-            with doing(f"at {point_text(list(grid.axes), place)}"):
-                found = _at(grid.at(place), place, measure, settings)
+        work = _work_through(grid, remaining, measure, settings)
+        for found in stack.enter_context(closing(work)):
             new = [
-                new_row(point, estimate, settings, identity.current)
-                for point, estimate in zip(its_points, found)
+                new_row(point, estimates, settings, identity.current)
+                for point, estimates in found.items()
                 if point not in rows
             ]
             rows |= {row.point: row for row in new}
             if checkpoint:
                 checkpoint.save(new)
-            bar.update()
         if checkpoint:
             checkpoint.finish()
     for point in points:
@@ -113,6 +110,48 @@ def run_sweep(
         notes += [f"At {where}: {text}" for text in rows[point].estimate.warnings]
     kept = tuple(rows[point] for point in points)
     return Sweep(measure.quantity, axes, settings.seed, kept, grid.model, measure.words), notes
+
+
+def _work_through(
+    grid: Grid, places: Sequence[Point], measure: Measure, settings: Settings
+) -> Generator[dict[Point, list[Estimate]], None, None]:
+    """The points that are ready to be saved, after each place. One that fails holds its cause.
+
+    A wrong option fails at every place. So errors are held back until something else has come, and
+    if nothing does, the first is raised.
+    """
+    total, width = len(points_of(grid.axes)), len(Layout([], measure.quantity).results)
+    is_sound, first_error = len(places) < total, None
+    ready: dict[Point, list[Estimate]] = {}
+    with progress_bar("sweep", total, initial=total - len(places), unit=" points") as bar:
+        for place in places:
+            points = [(*place, time) for time in measure.times] or [place]
+            where, failure = point_text(list(grid.axes), place), None
+            try:
+                with doing(f"at {where}"):
+                    found = _at(grid.at(place), place, measure, settings)
+            except _AT_ANY_POINT:
+                raise
+            except (FadeoutError, ArithmeticError, ValueError, MemoryError) as error:
+                failure = error
+                found = [_failed(measure.method, error)] * width * len(points)
+            ready |= {point: found[i * width : (i + 1) * width] for i, point in enumerate(points)}
+            if is_sound := is_sound or failure is None or isinstance(failure, OutOfReach):
+                yield ready
+                ready = {}
+            first_error = first_error or failure
+            bar.update()
+    if isinstance(first_error, FadeoutError) and not is_sound:
+        first = point_text(list(grid.axes), places[0])
+        raise type(first_error)(f"No point has an answer. At {first}: {first_error}")
+    if first_error and not is_sound:
+        raise first_error
+
+
+def _failed(method: str, error: Exception) -> Estimate:
+    is_foreseen = isinstance(error, FadeoutError)
+    cause = str(error) if is_foreseen else f"The calculation broke down, with {error!r}."
+    return Estimate(method, None, warnings=(cause,))
 
 
 def _with_saved_seed(
@@ -129,16 +168,20 @@ def _with_saved_seed(
 
 def _falls_short(row: Row, settings: Settings) -> bool:
     """Whether a saved point failed, or might gain from the larger limits that are now given."""
-    value, lower, upper = row.estimate.tau, row.estimate.lower, row.estimate.upper
-    lacked_extra = any("needs the extra" in text for text in row.estimate.warnings)
+    return any(_is_wanting(estimate, row, settings) for estimate in row.estimates)
+
+
+def _is_wanting(estimate: Estimate, row: Row, settings: Settings) -> bool:
+    value, lower, upper = estimate.tau, estimate.lower, estimate.upper
+    lacked_extra = any("needs the extra" in text for text in estimate.warnings)
     # Some saved files have a probability of 0 where tau had only a bound.
-    is_false_zero = value == 0 and upper != 0 and "lower bound" in "".join(row.estimate.warnings)
+    is_false_zero = value == 0 and upper != 0 and "lower bound" in "".join(estimate.warnings)
     if lacked_extra or is_false_zero or (value is None and lower is None and upper is None):
         return True
     if settings.budget <= row.budget and settings.max_memory <= row.max_memory:
         return False
     if value is None or not lower or upper is None:
-        return row.estimate.method != "normal" and upper != 0
+        return estimate.method != "normal" and upper != 0
     return log(upper / lower) / 2 > _NEARLY_RTOL * settings.rtol
 
 
@@ -149,7 +192,7 @@ def _is_doubted(row: Row, grid: Grid) -> bool:
     try:
         analysis = Analysis(grid.at(row.point))
         return len(analysis.regimes) > 1 or bool(analysis.traps)
-    except OutOfReach:
+    except FadeoutError:
         return False  # working it out again could only lose it
 
 
@@ -157,10 +200,7 @@ def _at(model: Model, point: Point, measure: Measure, settings: Settings) -> lis
     """Each point has a seed of its own, so its result does not depend on the others."""
     text = " ".join(map(str, (settings.seed, *point)))
     own_seed = int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
-    try:
-        return measure.find(model, replace(settings, seed=own_seed))
-    except OutOfReach as error:
-        return [Estimate(measure.method, None, warnings=(str(error),))] * len(measure.times or [0])
+    return measure.find(model, replace(settings, seed=own_seed))
 
 
 def _identity(

@@ -126,6 +126,11 @@ def kept_apart(theirs: Columns, ours: Iterable[str]) -> Columns:
     return renamed
 
 
+def names_apart(theirs: Iterable[str], ours: Iterable[str]) -> list[str]:
+    """As `kept_apart`, for a header."""
+    return list(kept_apart(dict.fromkeys(theirs), ours))
+
+
 def rows_of(columns: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
     return zip(*(x.tolist() if isinstance(x, np.ndarray) else x for x in columns))
 

@@ -33,6 +33,7 @@ _MOST_CURVES = 8  # over time, beyond which a map is clearer
 _FEWEST_FOR_CONTOURS = 4  # values on each axis; with fewer, contours would be mostly guesswork
 _MOST_TICKED = 8  # values on an axis of a map, up to which each gets its own tick
 _WIDE_SIZES = 30  # the largest critical size over the smallest, beyond which the axis is of logs
+_SHARES = ("probability", "share_absent")
 _BLANK_CELLS = {"k^": "only a lower bound", "kv": "only an upper bound", "kx": "no value"}
 _Places = Sequence[tuple[Sequence[Fraction], Estimate]]
 
@@ -47,49 +48,57 @@ def require_drawable(varying: int) -> None:
 
 def plot_sweep(
     model: Table,
-    quantity: str,
     grid: Mapping[str, Sequence[Fraction]],
-    estimates: Sequence[Estimate],
+    results: Mapping[str, Sequence[Estimate]],
     asked: str,
     ax: Any = None,
 ) -> Picture:
-    """The estimates are in the order of the grid's combinations. A probability's last is time."""
+    """A panel for each quantity, whose estimates are in the order of the grid's combinations.
+
+    The last axis of a probability's grid is time.
+    """
     names = [name for name, values in grid.items() if len(values) > 1] or [next(iter(grid))]
     require_drawable(len(names))
-    time = [*grid][-1] if quantity == "probability" else None
+    time = [*grid][-1] if "probability" in results else None
     if time and time not in names:
         limit = number_text(grid[time][0])
         asked = f"within {limit} {model.time_unit or 'unit(s) of time'}, {asked}"
     labels = [with_time_unit("time", model) if name == time else name for name in names]
-    places = list(zip(itertools.product(*(grid[name] for name in names)), estimates))
-    picture = Picture(size=(5.5, 3.6) if len(names) == 1 else (6, 4), ax=ax)
-    axes = picture.axes[0]
-    if len(names) == 1:
-        _draw_curve(axes, model, quantity, sorted(places, key=lambda place: place[0]))
-        axes.set(xlabel=labels[0], xscale=_scale(grid[names[0]]))
-    elif time in names and len(grid[names[0]]) <= _MOST_CURVES:
-        curves: dict[str, list[Any]] = {}
-        for (value, when), found in places:
-            row = when, found.tau, found.lower, found.upper
-            curves.setdefault(f"{names[0]} = {number_text(value)}", []).append(row)
-        draw_chances(axes, curves)
-        axes.set_xlabel(labels[1])
-        axes.legend()
-    else:
-        _draw_map(axes, model, quantity, places)
-        axes.set(xlabel=labels[0], ylabel=labels[1])
+    picture = Picture(1, len(results), size=(5.5, 3.6) if len(names) == 1 else (6, 4), ax=ax)
+    for axes, (quantity, estimates) in zip(picture.axes, results.items()):
+        places = list(zip(itertools.product(*(grid[name] for name in names)), estimates))
+        if len(names) == 1:
+            _draw_curve(axes, model, quantity, sorted(places, key=lambda place: place[0]))
+            axes.set(xscale=_scale(grid[names[0]]))
+        elif time in names and len(grid[names[0]]) <= _MOST_CURVES:
+            _draw_in_time(axes, names[0], places)
+            labels = labels[1:]
+        else:
+            _draw_map(axes, model, quantity, places)
+        axes.set(**dict(zip(("xlabel", "ylabel"), labels)))
     methods = dict.fromkeys(
         METHOD_WORDS.get(e.method, e.method) for e in estimates if e.tau or e.lower or e.upper
     )
-    varied = [*names, *[str(model.size)] * (quantity == "size")]
+    varied = [*names, *[str(model.size)] * ("size" in results)]
     how = f"by {' and '.join(methods)}" if methods else "no point has a value"
     picture._entitle(*model_lines(model, varied), ", ".join(filter(None, (asked, how))))
     return picture
 
 
+def _draw_in_time(axes: Any, name: str, places: _Places) -> None:
+    curves: dict[str, list[Any]] = {}
+    for (value, when), found in places:
+        row = when, found.tau, found.lower, found.upper
+        curves.setdefault(f"{name} = {number_text(value)}", []).append(row)
+    draw_chances(axes, curves)
+    axes.legend()
+
+
 def _draw_curve(axes: Any, model: Table, quantity: str, places: _Places) -> None:
-    if quantity == "probability":
+    if quantity in _SHARES:
         draw_chances(axes, {"": [(x, e.tau, e.lower, e.upper) for (x,), e in places]})
+        _mark_failures(axes, places)
+        axes.set_ylabel(_label(model, quantity))
         return
     height = plain if quantity == "size" else log10
     known = [(x, found) for (x,), found in places if found.tau or found.lower]
@@ -99,10 +108,8 @@ def _draw_curve(axes: Any, model: Table, quantity: str, places: _Places) -> None
         look = style(number) | {"color": line.get_color(), "linestyle": "none"}
         points = [point for point in known if point[1].method == method]
         draw_times(axes, points, METHOD_WORDS.get(method, method), look, height)
-    if failed := [float(x) for (x,), found in places if not (found.tau or found.lower)]:
-        along_the_foot = axes.get_xaxis_transform()
-        axes.plot(failed, [0.03] * len(failed), "kx", transform=along_the_foot, label="no value")
-    if quantity == "tau":
+    _mark_failures(axes, places)
+    if quantity != "size":
         label_powers_of_ten(axes)
     elif known:
         sizes = [plain(found.tau) for _, found in known]
@@ -113,13 +120,21 @@ def _draw_curve(axes: Any, model: Table, quantity: str, places: _Places) -> None
         axes.legend()
 
 
+def _mark_failures(axes: Any, places: _Places) -> None:
+    blank = [(x, e) for (x,), e in places if e.tau is None and e.lower is None]
+    if failed := [float(x) for x, found in blank if found.upper is None]:
+        along_the_foot = axes.get_xaxis_transform()
+        axes.plot(failed, [0.03] * len(failed), "kx", transform=along_the_foot, label="no value")
+        axes.legend()
+
+
 def _draw_map(axes: Any, model: Table, quantity: str, places: _Places) -> None:
     """A cell for each point. One with no value is left white, and marked."""
     across, up = (sorted({point[i] for point, _ in places}) for i in (0, 1))
     found = {tuple(point): estimate for point, estimate in places}
     table = [[found[x, y].tau for x in across] for y in up]
     heights = np.array([[*map(log10, row)] for row in table])
-    is_linear = quantity == "probability" and bool(np.any(heights > -2))
+    is_linear = quantity in _SHARES and bool(np.any(heights > -2))
     if is_linear:
         heights = np.array([[*map(plain, row)] for row in table])
     known = heights[np.isfinite(heights)]
@@ -159,7 +174,13 @@ def _tick_text(value: Fraction) -> str:
 
 
 def _label(model: Table, quantity: str) -> str:
-    return {"tau": tau_label(model), "size": f"critical size {model.size}"}.get(quantity, GONE)
+    return {
+        "tau": tau_label(model),
+        "size": f"critical size {model.size}",
+        "probability": GONE,
+        "share_absent": "share of time without infection",
+        "fadeout_rate": with_time_unit("fade-outs per unit of time", model).replace(" (", "\n(", 1),
+    }[quantity]
 
 
 def _scale(values: Sequence[Fraction]) -> str:
