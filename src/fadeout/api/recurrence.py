@@ -8,6 +8,7 @@ from typing import Any
 
 from ..numeric.analysis import Analysis
 from ..numeric.chances import LongRun
+from ..numeric.estimate import Estimate
 from ..numeric.exact import Limits
 from ..numeric.settings import DEFAULT_BUDGET, DEFAULT_MEMORY, DEFAULT_RTOL, Settings, read_settings
 from ..numeric.simulation.long_run import long_run_by_runs
@@ -16,17 +17,21 @@ from ..runtime.arguments import Real
 from ..runtime.domain import require_choice
 from ..runtime.errors import ModelError
 from .auto import PATIENCE, REFUSALS
+from .grid import Grid
 from .in_time import Recurrence
 from .model import Model, Source
+from .sweep_run import Measure, Output, file_options, require_no_output, run_sweep
 from .warning import announce
 
 METHODS = ("auto", "exact", "simulate")
 
 
 def recurrence(
-    model: Source,
+    model: Source | Grid,
     /,
     *,
+    output: Output = None,
+    force: bool | Real = False,
     method: str = "auto",
     seed: int | None = None,
     rtol: Real = DEFAULT_RTOL,
@@ -35,18 +40,34 @@ def recurrence(
     workers: int | None = None,
     executor: Executor | None = None,
     **values: Any,
-) -> Recurrence:
+) -> Recurrence | Any:  # a sweep, if a value is a list; a union would fail users' type checks
     """With imported cases: the long-run share of time without infection, and the rate of fade-outs.
 
     Args:
         method: auto, exact or simulate
 
-    The other arguments are those of `tau`.
+    A list of values for a parameter, as in `N=[50, 100]`, gives a sweep of both. `output` and
+    `force` are then as in `sweep`, and the other arguments are those of `tau`.
     """
     settings = read_settings(seed, rtol, budget, max_memory, workers, executor)
-    found = recurrence_by(method, Model.load(model, **values), settings)
-    announce(found.warnings)
-    return found
+    output, force = file_options(output, force, values)
+    grid = Grid.read(model, values)
+    if not grid.axes:
+        require_no_output(output)
+        found = recurrence_by(method, grid.model, settings)
+        announce(found.warnings)
+        return found
+    measure = Measure("recurrence", method, lambda *at: _for_a_sweep(recurrence_by(method, *at)))
+    result, warnings = run_sweep(grid, measure, settings, seed is not None, output, force)
+    announce(warnings)
+    return result
+
+
+def _for_a_sweep(found: Recurrence) -> list[Estimate]:
+    return [
+        Estimate(found.method, value, lower, upper, warnings=found.warnings)
+        for _, value, lower, upper in found._cells()[1:]
+    ]
 
 
 def recurrence_by(method: str, model: Model, settings: Settings) -> Recurrence:

@@ -7,9 +7,10 @@ import click
 
 import fadeout
 
+from ..runtime.errors import ArgumentError
 from .arguments import json_option, model_command
 from .options import ESTIMATION, keywords, method_among, options
-from .outputs import checkpoint_or_plot, log_option, sweep_file, write_the_rest
+from .outputs import checkpoint_or_plot, is_image, log_option, sweep_file, write_the_rest
 from .reporting import show
 
 
@@ -53,13 +54,33 @@ def probability(
 
 @model_command
 @method_among("exact", "simulate")
+@log_option
 @options(*ESTIMATION)
+@checkpoint_or_plot
 @json_option
-def recurrence(source: str, values: dict[str, str], as_json: bool, **given: Any) -> None:
+def recurrence(
+    source: str,
+    values: dict[str, str],
+    is_geometric: bool,
+    outputs: list[Path],
+    force: bool,
+    as_json: bool,
+    **given: Any,
+) -> None:
     """With imported cases: how often the infection is absent, and fades out.
+
+    A range or a list of values sweeps a parameter, as in the command sweep.
 
     \b
     fadeout recurrence school_terms N=60 imports=0.05
+    fadeout recurrence school_terms N=20:60:3 imports=0.05 -o absent.csv -o absent.png
     """
+    from .ranges import grid_of
+
+    grid = grid_of(source, values, is_geometric)
+    if not grid.axes and any(map(is_image, outputs)):
+        raise ArgumentError("One answer makes no plot. Give a parameter a range, as in N=20:60:5.")
+    kept = sweep_file(grid, outputs, force)
     with keywords(given) as chosen:
-        show(fadeout.recurrence(fadeout.Model.load(source, **values), **chosen), as_json)
+        show(found := fadeout.recurrence(grid, **kept, **chosen), as_json)
+    write_the_rest(found, outputs, force, kept)
