@@ -106,3 +106,11 @@ def test_a_sweep_with_two_columns_of_one_name_resumes(version, name, tmp_path):
     assert (list(table[f"{name}_"]), list(table["seed"])) == ([2, 3, 4], [1, 1, 1])
     wanted = [fadeout.tau("sis", N=10, R0=rate).tau for rate in (2, 3, 4)]
     assert list(table["tau"]) == pytest.approx(wanted)
+
+
+def test_a_sweep_of_recurrence_resumes(tmp_path, monkeypatch):
+    saved = FORMAT_1.with_name("format_2") / "plain_absences.csv"
+    monkeypatch.delattr(sweeping, "_at")
+    path = shutil.copy(saved, tmp_path)
+    found = fadeout.recurrence(FAULTS / "plain.toml", imp=[0.1, 0.5], output=path)
+    assert found.to_csv() == saved.read_text()
