@@ -18,6 +18,7 @@ from .bounds import Bounds
 from .ceilings import linear_terms
 from .forcing import Forcing
 from .rates import SplitRates, on_arrays
+from .underflow import require_representable
 
 _ROUNDING = 1e-9  # in a sum of counts with fractional weights
 _TINY_STEP = 1e-40
@@ -46,6 +47,7 @@ class Process:
         self.jumps = self.census_jumps[:, : len(self.variables)]
 
         split = SplitRates(model, self.bounds.ceilings)
+        require_representable(model, split)
         self.constants = {symbol: float(value) for symbol, value in split.constants.items()}
         self.forcing = None
         if split.drivers:
