@@ -27,12 +27,16 @@ SIS = fadeout.Model(
     parameters={"N": 12, "R0": 1.5},
     transitions={"infection": "S -> I : R0*S*I/N", "recovery": "I -> S : I"},
 )
+SIS_WITH_IMPORTS = fadeout.Model(
+    **SIS.description() | {"transitions": {"on": "S -> I : R0*S*(I + 1)/N", "off": "I -> S : I"}}
+)
 MAKERS = {
     "sweep": lambda: fadeout.sweep(SIS, "R0", [1.5, 2]),
     "map": lambda: fadeout.sweep(SIS, {"R0": [1.5, 2], "N": [8, 9]}),
     "sizes": lambda: fadeout.critical_size(SIS, tau=10, R0=[2, 3]),
     "chances": lambda: fadeout.extinction_probability(SIS, [1, 2], R0=[2, 3]),
     "curve": lambda: fadeout.extinction_probability(SIS, [0, 2]),
+    "absences": lambda: fadeout.recurrence(SIS_WITH_IMPORTS, R0=[1.5, 2]),
     "qsd": lambda: fadeout.qsd(SIS),
     "runs": lambda: fadeout.simulate(SIS, until=1, points=3, runs=2, seed=1),
     "path": lambda: fadeout.extinction_path(SIS),
@@ -47,6 +51,7 @@ def test_a_result_is_a_table_and_a_plot(kind, tmp_path):
     result = MAKERS[kind]()
     frame = result.to_pandas()
     pd.testing.assert_frame_equal(pd.DataFrame(result), frame)
+    result = pickle.loads(pickle.dumps(result))  # as when it comes back from another process
     words = {"method", "warnings", "parameter", "basis", "best"}
     assert set(frame.drop(columns=words, errors="ignore").dtypes) == {np.dtype(float)}
 
@@ -62,7 +67,8 @@ def test_a_result_is_a_table_and_a_plot(kind, tmp_path):
     assert axes.get_title().startswith("Costs $5_$\n")
     assert ("N = 12" in axes.get_title()) == (kind not in ("sizes", "compare", "map"))
     labels = [each.get_xlabel() + each.get_ylabel() for each in axes.figure.axes]
-    assert kind in ("qsd", "sensitivity") or "weeks" in axes.get_title() + "".join(labels)
+    is_timeless = kind in ("qsd", "sensitivity", "absences")
+    assert is_timeless or "weeks" in axes.get_title() + "".join(labels)
 
 
 def test_logarithms_hold_where_floats_overflow():

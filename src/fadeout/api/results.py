@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from ..model import Table
@@ -118,7 +118,7 @@ class Distribution(distribution.Distribution, Rows, _Result):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Trajectories(trajectories.Trajectories, Rows, _Result):
-    """Simulated runs. A run that dies out ends at that time.
+    """Simulated runs. A run that dies out ends at that time, unless `past_extinction` was given.
 
     Attributes:
         run: which run each record belongs to
@@ -160,6 +160,11 @@ class ExtinctionPath(path.ExtinctionPath, Rows, _Result):
     """
 
     _model: Table
+
+    @classmethod
+    def of(cls, found: Any, **more: Any) -> Self:
+        """Without the solver's interpolant, which users never reach and which does not pickle."""
+        return super().of(replace(found, _at=None), **more)
 
     def plot(self, ax: Any = None) -> Picture:
         """The path in time, and in a plane. One matplotlib axes `ax` gets the first."""
