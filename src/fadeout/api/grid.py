@@ -74,16 +74,27 @@ def require_few_points(axes: Mapping[str, Sequence[Fraction]]) -> None:
         )
 
 
+def bare_model(source: Source, values: Mapping[str, Any]) -> Model:
+    """The model with only those of the values without which it might not load."""
+    with collected_warnings():  # they would be about values that are not used
+        return Model.load(source, **_needed(values))
+
+
 def list_parameters(source: Source, values: Mapping[str, Any]) -> set[str]:
     """The names that take a list as their one value."""
-    needed = {key: x for key, x in values.items() if key in ("infected", "population")}
-    needed = {key: x for key, x in needed.items() if not _has_numbers(x)}
-    with collected_warnings():  # they would be about values that are not used
-        model = Model.load(source, **needed)
+    model = bare_model(source, values)
     if model.built_in == "sis_groups":
         return {*GROUP_LISTS, "period", "infected"}
     arrays = [name for name, x in model.description()["parameters"].items() if is_array(x)]
-    return {*arrays, *map(python_name, arrays), *needed}
+    return {*arrays, *map(python_name, arrays), *_needed(values)}
+
+
+def _needed(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: x
+        for key, x in values.items()
+        if key in ("infected", "population") and not _has_numbers(x)
+    }
 
 
 def _is_list(value: Any) -> bool:

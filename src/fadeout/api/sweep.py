@@ -12,6 +12,7 @@ from ..runtime.errors import ArgumentError
 from .auto import estimate_by
 from .grid import Grid
 from .model import Source
+from .shadowing import noting_shadowed
 from .sweep_result import Sweep
 from .sweep_run import Measure, Output, file_options, run_sweep
 from .warning import announce
@@ -19,6 +20,7 @@ from .warning import announce
 _EXAMPLE = 'as in fadeout.sweep("sis", {"N": [50, 100], "R0": [1.5, 2]})'
 
 
+@noting_shadowed
 def sweep(
     model: Source | Grid,
     over: Mapping[str, Any] | str | None = None,

@@ -1,10 +1,15 @@
 """Passing a result's warnings on to the caller."""
 
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ..runtime.errors import ValidityWarning
+
+
+class ShadowedParameter(ValidityWarning):
+    """A keyword was taken as an option, and may have been meant for a parameter."""
 
 
 @contextmanager
@@ -14,7 +19,10 @@ def collected_warnings() -> Iterator[list[warnings.WarningMessage]]:
         yield caught
 
 
-def announce(messages: Iterable[str]) -> None:
-    """To be called by a public function, whose own caller the warnings then point at."""
+def announce(messages: Iterable[str], kind: type[Warning] = ValidityWarning) -> None:
+    """The warnings point at the line that called fadeout."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
     for message in dict.fromkeys(messages):
-        warnings.warn(message, ValidityWarning, stacklevel=3)
+        warnings.warn(message, kind, stacklevel=level)

@@ -1,13 +1,15 @@
 """The options of the numerical commands. One that is left out keeps the function's default."""
 
 import logging
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import click
 
 from ..api.methods import METHODS
+from ..api.warning import ShadowedParameter
 from ..extras import import_extra
 from ..runtime.errors import FadeoutError
 from .arguments import assignments
@@ -55,11 +57,12 @@ def keywords(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     found = {name: value for name, value in given.items() if value is not None}
     if "start" in found:
         found["start"] = assignments(found["start"].split(","))
-    if (address := found.pop("scheduler", None)) is None:
+    with ExitStack() as stack:
+        # Here, --seed 3 and seed=3 cannot be confused.
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=ShadowedParameter))
+        if (address := found.pop("scheduler", None)) is not None:
+            found["executor"] = stack.enter_context(_connected(address))
         yield found
-        return
-    with _connected(address) as client:
-        yield found | {"executor": client}
 
 
 @contextmanager
