@@ -29,6 +29,7 @@ from .grid import Grid
 from .in_time import Recurrence
 from .model import Model, Source
 from .recurrence import recurrence_by
+from .shadowing import noting_shadowed
 from .size_search import SizeSearch
 from .sweep_run import Measure, Output, file_options, require_no_output, run_sweep
 from .tabular import Columns, OneNumber, Tabular, how_found, ranged
@@ -82,6 +83,7 @@ class CriticalSize(OneNumber, Tabular):
         return "\n".join([*lines, f"method  {self.estimate.method}"])
 
 
+@noting_shadowed
 def critical_size(
     model: Source | Grid,
     /,

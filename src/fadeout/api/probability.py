@@ -34,6 +34,7 @@ from .auto import PATIENCE, REFUSALS, Start, estimate_by
 from .grid import Grid
 from .in_time import ProbabilityCurve
 from .model import Model, Source
+from .shadowing import noting_shadowed
 from .sweep_run import Measure, Output, file_options, require_no_output, run_sweep
 from .warning import announce
 
@@ -44,6 +45,7 @@ _SNAPSHOTS = 50_000
 _MANY_CYCLES = 200  # after which the part of a cycle that is left hardly matters
 
 
+@noting_shadowed
 def extinction_probability(
     model: Source | Grid,
     /,

@@ -20,12 +20,14 @@ from .auto import PATIENCE, REFUSALS
 from .grid import Grid
 from .in_time import Recurrence
 from .model import Model, Source
+from .shadowing import noting_shadowed
 from .sweep_run import Measure, Output, file_options, require_no_output, run_sweep
 from .warning import announce
 
 METHODS = ("auto", "exact", "simulate")
 
 
+@noting_shadowed
 def recurrence(
     model: Source | Grid,
     /,

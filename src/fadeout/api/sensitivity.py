@@ -33,6 +33,7 @@ from ..runtime.errors import ModelError, PrecisionError
 from .auto import PATIENCE
 from .methods import method_named
 from .model import Model, Source
+from .shadowing import noting_shadowed
 from .tabular import Columns, Rows, floats
 from .warning import announce
 
@@ -120,6 +121,7 @@ class Sensitivity(Rows):
         return rows + [(name, "", f"left out: {why}") for name, why in self.left_out.items()]
 
 
+@noting_shadowed
 def sensitivity(
     model: Source,
     /,

@@ -14,9 +14,11 @@ from .auto import Start, estimate_by
 from .methods import METHODS, method_named
 from .model import Model, Source
 from .results import Distribution, ExtinctionPath, SeasonalEstimate, Tau
+from .shadowing import noting_shadowed
 from .warning import announce
 
 
+@noting_shadowed
 def tau(
     model: Source,
     /,
@@ -65,6 +67,7 @@ def tau(
     return SeasonalEstimate.of(estimate, _model=loaded) if estimate.seasons else Tau.of(estimate)
 
 
+@noting_shadowed
 def qsd(
     model: Source,
     /,
@@ -93,6 +96,7 @@ def qsd(
     return Distribution.of(distribution, _model=question.analysis.model)
 
 
+@noting_shadowed
 def extinction_path(
     model: Source, /, *, budget: Real = DEFAULT_BUDGET, **values: Any
 ) -> ExtinctionPath:
