@@ -30,6 +30,7 @@ from .listing import Listing
 from .methods import METHODS, method_named
 from .model import Model, Source
 from .results import Tau
+from .shadowing import noting_shadowed
 from .tabular import Columns, floats, how_found, kept_apart, names_apart, ranged
 from .warning import collected_warnings
 
@@ -73,6 +74,14 @@ class SizeComparison:
     skipped: Mapping[str, str]  # why the others do not apply
     best: str | None  # the method with the narrowest range
 
+    @property
+    def _causes(self) -> str:
+        """A line for each reason why methods were skipped."""
+        methods: dict[str, list[str]] = {}
+        for name, reason in self.skipped.items():
+            methods.setdefault(reason, []).append(name)
+        return "\n".join(f"By {' or '.join(names)}: {why}" for why, names in methods.items())
+
     def ratio(self, method: str) -> Number | None:
         """A method's tau over the best one."""
         time, best = self.estimates[method].tau, self.best and self.estimates[self.best].tau
@@ -115,6 +124,13 @@ class Comparison(Listing):
                 curves.setdefault(_WORDS.get(method, method), []).append((at.size, estimate, best))
         return plot_comparison(self._model, self.name, curves, ax)
 
+    def _footer(self) -> Mapping[str, Any]:
+        return {
+            f"no answer at {self.name} = {exact_text(at.size)}": next(iter(at.skipped.values()))
+            for at in self.sizes
+            if not at.estimates
+        }
+
     def _columns(self) -> Columns:
         rows = [(at, method) for at in self.sizes for method in at.estimates]
         found = [at.estimates[method] for at, method in rows]
@@ -139,6 +155,7 @@ class Comparison(Listing):
         return rows
 
 
+@noting_shadowed
 def compare(
     model: Source,
     /,

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..numeric.analysis import Analysis
 from ..numeric.settings import DEFAULT_BUDGET, read_settings, real, whole
+from ..numeric.simulation.afterwards import carried_on
 from ..numeric.simulation.cases import cases_in
 from ..numeric.simulation.courses import default_end, trajectories
 from ..numeric.simulation.outbreaks import Probability, default_threshold, first_case, outbreaks
@@ -16,11 +20,13 @@ from ..runtime.errors import DomainError
 from .auto import Start
 from .model import Model, Source
 from .results import Trajectories
+from .shadowing import noting_shadowed
 from .warning import announce
 
 _MOST_VALUES = 5 * 10**7
 
 
+@noting_shadowed
 def simulate(
     model: Source,
     /,
@@ -29,6 +35,7 @@ def simulate(
     runs: int = 1,
     points: int = 501,
     start: Start = None,
+    past_extinction: bool | Real = False,
     seed: int | None = None,
     budget: Real = DEFAULT_BUDGET,
     workers: int | None = None,
@@ -44,10 +51,14 @@ def simulate(
         points: at how many equally spaced times they are recorded
         start: counts by compartment; by default the model's own start, or else the endemic
             level
+        past_extinction: True carries each run on after it has died out, so that every run has a
+            row at every time, as a mean over runs needs
 
     The other arguments are those of `tau`.
     """
     settings = read_settings(seed, budget=budget, workers=workers, executor=executor, runs=runs)
+    if not isinstance(past_extinction, (bool, np.bool_)):  # the model's own parameter of that name
+        values["past_extinction"], past_extinction = past_extinction, False
     loaded = Model.load(model, **values)
     end = None if until is None else real("until", until, 1e-300, 1e300)
     analysis = Analysis(loaded, end or 0)
@@ -67,10 +78,26 @@ def simulate(
         analysis = Analysis(loaded, end) if loaded.varies_in_time else analysis
     with simulator_for(analysis, settings, "accumulating") as simulator:
         found = trajectories(simulator, counts, is_endemic, count, end, points)
+    if past_extinction and np.isfinite(found.extinction_times).any():
+        spent = simulator.events / simulator.budget
+        # No user can give this seed, so the runs go on with numbers that they have not yet drawn.
+        later = replace(settings, seed=settings.seed + 2**65)
+        with simulator_for(Analysis(_endless(loaded), end), later, "accumulating") as simulator:
+            simulator.events = spent * simulator.budget
+            found = carried_on(simulator, found, np.linspace(0, end, points))
     announce(analysis.notes)
     return Trajectories.of(found, _model=loaded)
 
 
+def _endless(model: Model) -> Model:
+    """The same transitions with nothing called infected."""
+    keys = model.description()
+    keys.pop("infections", None)
+    keys["infected"] = []
+    return Model(**keys)
+
+
+@noting_shadowed
 def outbreak_probability(
     model: Source,
     /,

@@ -7,12 +7,13 @@ import click
 
 import fadeout
 
-from ..runtime.errors import ArgumentError
+from ..runtime.errors import ArgumentError, DomainError
 from .arguments import json_option, model_command
 from .options import ESTIMATION, PROTOCOL, SIMULATION, keywords, method_option, options
 from .outputs import (
     checkpoint_or_plot,
     csv_or_plot,
+    drawing,
     is_image,
     log_option,
     output_option,
@@ -45,12 +46,15 @@ def tau(
     with keywords(given) as chosen:
         show(found := fadeout.tau(model, **chosen), as_json)
     if outputs and model.varies_in_time:
-        if not found.seasons:
-            raise ArgumentError("This answer does not say in which season extinction happens.")
+        with drawing(outputs):
+            if not found.seasons:
+                raise ArgumentError("This answer does not say in which season extinction happens.")
         write(found, outputs, force)
     elif outputs:
-        budget = {"budget": chosen["budget"]} if "budget" in chosen else {}
-        write(fadeout.extinction_path(model, **budget), outputs, force)
+        budget = {"budget": given["budget"]}
+        with keywords(budget) as chosen, drawing(outputs, "the likeliest path to extinction"):
+            path = fadeout.extinction_path(model, **chosen)
+        write(path, outputs, force)
 
 
 @model_command
@@ -77,13 +81,16 @@ def compare(
 
     model = fadeout.Model.load(source, **values)
     if sizes is None and any(map(is_image, outputs)):
-        size = model.parameters[declared_size(model)]
+        with drawing(outputs, "tau against the size"):
+            size = model.parameters[declared_size(model)]
         sizes = f"{size / 5}:{size}:5"
     grid: Any = sizes
     if sizes and ":" in sizes:
         grid = points_of(declared_size(model).name, sizes, False, size_step(model))
     with keywords(given) as chosen:
         comparison = fadeout.compare(model, sizes=grid, **chosen)
+    if not any(at.estimates for at in comparison.sizes):
+        raise DomainError(f"No method has an answer.\n{comparison.sizes[0]._causes}")
     for method, reason in {m: r for at in comparison.sizes for m, r in at.skipped.items()}.items():
         warn(f"{method} is left out: {reason}")
     show(comparison, as_json)
@@ -201,6 +208,11 @@ def qsd(
 @click.option("--until", metavar="T", help="The last time.  [default: 20 relaxation times]")
 @click.option("--points", metavar="N", help="Times at which counts are recorded.  [default: 501]")
 @click.option(
+    "--past-extinction",
+    is_flag=True,
+    help="Carry runs on after they die out, as a mean over runs needs.",
+)
+@click.option(
     "--outbreak", is_flag=True, help="Print the probability of an outbreak from one case."
 )
 @click.option(
@@ -211,7 +223,13 @@ def qsd(
 @options("runs", "start", *SIMULATION)
 @csv_or_plot
 def simulate(
-    source: str, values: Values, outbreak: bool, outputs: list[Path], force: bool, **given: Any
+    source: str,
+    values: Values,
+    past_extinction: bool,
+    outbreak: bool,
+    outputs: list[Path],
+    force: bool,
+    **given: Any,
 ) -> None:
     """Trajectories, as CSV or a plot.
 
@@ -220,11 +238,17 @@ def simulate(
     """
     model = fadeout.Model.load(source, **values)
     with keywords(given) as chosen:
-        if outbreak and (outputs or chosen.keys() & {"until", "points"}):
-            raise ArgumentError("--outbreak prints one number; leave out --until, --points and -o.")
+        if outbreak and (outputs or past_extinction or chosen.keys() & {"until", "points"}):
+            raise ArgumentError(
+                "--outbreak prints one number; leave out --until, --points, --past-extinction "
+                "and -o."
+            )
         if outbreak:
             click.echo(fadeout.outbreak_probability(model, **chosen))
         elif "threshold" in chosen:
             raise ArgumentError("--threshold needs --outbreak.")
         else:
-            write_or_print(fadeout.simulate(model, **chosen), outputs, force)
+            runs = fadeout.simulate(model, past_extinction=past_extinction, **chosen)
+            write_or_print(runs, outputs, force)
+            if runs._caution and not outputs:  # standard output has the table, and no summary
+                warn(runs._caution)

@@ -1,15 +1,18 @@
 """Writing a result as CSV or as a plot, by the ending of the file's name."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..api.methods import METHODS
 from ..extras import import_extra
 from ..files import require_replaceable, write_outputs
-from ..runtime.errors import ArgumentError
+from ..numeric.remedies import best_remedy, cause_of
+from ..runtime.errors import ArgumentError, FadeoutError
 from .arguments import force_option
 
 _IMAGES = (".png", ".pdf", ".svg")
@@ -95,7 +98,22 @@ def write_or_print(result: Any, paths: Sequence[Path], force: bool) -> None:
     result.to_csv(sys.stdout)
 
 
+@contextmanager
+def drawing(paths: Sequence[Path], subject: str = "") -> Iterator[None]:
+    """An error in this block is about a plot, and says so. No --method would mend it."""
+    try:
+        yield
+    except FadeoutError as error:
+        names, message = " and ".join(map(str, filter(is_image, paths))), str(error)
+        remedy = best_remedy([message], tried=("auto", *METHODS))
+        about = f", of {subject}," * bool(subject)
+        raise FadeoutError(
+            f"The plot {names}{about} could not be drawn. {cause_of(message)} {remedy}".rstrip()
+        ) from None
+
+
 def _content(result: Any, path: Path) -> str | bytes:
     if is_image(path):
-        return result.plot()._image(path.suffix)
+        with drawing([path]):
+            return result.plot()._image(path.suffix)
     return result.to_csv()

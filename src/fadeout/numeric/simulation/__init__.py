@@ -18,6 +18,7 @@ transition in proportion to its rate. tau comes from a Fleming-Viot particle sys
 | `protocols` | the papers' own ways to estimate tau |
 | `outbreaks`, `cases` | the probability of an outbreak, and what counts as a case |
 | `courses`, `trajectories` | simulating whole trajectories, and the record of them |
+| `afterwards` | carrying them on after the infection has died out |
 | `simulator` | starting runs, and sharing them among workers within a budget |
 | `workers` | handing tasks to threads, processes or a cluster, and noticing their loss |
 | `runs` | a set of runs, and the task that advances it and replaces the extinct |

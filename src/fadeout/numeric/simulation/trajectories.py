@@ -10,7 +10,7 @@ from ..arrays import Counts, Floats
 
 @dataclass(frozen=True, repr=False)
 class Trajectories:
-    """Entry i of each array is one run at one time. A run that dies out ends at that time."""
+    """Entry i of each array is one run at one time."""
 
     run: Counts
     time: Floats
@@ -18,6 +18,18 @@ class Trajectories:
     extinction_times: Floats  # for each run; infinity if it lasted
     seed: int
 
+    @property
+    def _caution(self) -> str:
+        """For whoever might average over runs, some of which stop early."""
+        ends = self.extinction_times
+        if len(ends) == 1 or not np.any(self.time == ends[self.run]):
+            return ""
+        return (
+            "A run has no rows after it dies out, so a mean over runs is only of the survivors. To "
+            "carry every run on, give --past-extinction (in Python, past_extinction=True)."
+        )
+
     def __repr__(self) -> str:
         ended = np.isfinite(self.extinction_times)
-        return f"{len(ended)} run(s) with the seed {self.seed}, of which {ended.sum()} died out"
+        summary = f"{len(ended)} run(s) with the seed {self.seed}, of which {ended.sum()} died out"
+        return f"{summary}\n{self._caution}".rstrip()
