@@ -18,6 +18,7 @@ from ..numeric.estimate import Estimate, OutOfReach, log, number, wide
 from ..numeric.progress import progress_bar
 from ..numeric.question import Question
 from ..numeric.settings import DEFAULT_MEMORY, DEFAULT_RTOL, Settings, read_settings
+from ..numeric.simulation.workers import WorkersLost
 from ..plots.picture import Picture
 from ..plots.times import plot_comparison
 from ..runtime.arguments import Real, read_entries, read_exact
@@ -29,7 +30,8 @@ from .listing import Listing
 from .methods import METHODS, method_named
 from .model import Model, Source
 from .results import Tau
-from .tabular import Columns, floats, how_found, kept_apart, ranged
+from .shadowing import noting_shadowed
+from .tabular import Columns, floats, how_found, kept_apart, names_apart, ranged
 from .warning import collected_warnings
 
 DEFAULT_BUDGET = 20
@@ -71,6 +73,14 @@ class SizeComparison:
     estimates: Mapping[str, Estimate]  # by method or formula
     skipped: Mapping[str, str]  # why the others do not apply
     best: str | None  # the method with the narrowest range
+
+    @property
+    def _causes(self) -> str:
+        """A line for each reason why methods were skipped."""
+        methods: dict[str, list[str]] = {}
+        for name, reason in self.skipped.items():
+            methods.setdefault(reason, []).append(name)
+        return "\n".join(f"By {' or '.join(names)}: {why}" for why, names in methods.items())
 
     def ratio(self, method: str) -> Number | None:
         """A method's tau over the best one."""
@@ -114,6 +124,13 @@ class Comparison(Listing):
                 curves.setdefault(_WORDS.get(method, method), []).append((at.size, estimate, best))
         return plot_comparison(self._model, self.name, curves, ax)
 
+    def _footer(self) -> Mapping[str, Any]:
+        return {
+            f"no answer at {self.name} = {exact_text(at.size)}": next(iter(at.skipped.values()))
+            for at in self.sizes
+            if not at.estimates
+        }
+
     def _columns(self) -> Columns:
         rows = [(at, method) for at in self.sizes for method in at.estimates]
         found = [at.estimates[method] for at, method in rows]
@@ -128,7 +145,8 @@ class Comparison(Listing):
         return kept_apart({self.name: floats(at.size for at, _ in rows)}, ours) | ours
 
     def _cells(self) -> Sequence[Sequence[Any]]:
-        rows: list[Sequence[Any]] = [[self.name, "method", "tau", "lower", "upper", "ratio"]]
+        ours = ["method", "tau", "lower", "upper", "ratio"]
+        rows: list[Sequence[Any]] = [[*names_apart([self.name], ours), *ours]]
         for at in self.sizes:
             for method, found in at.estimates.items():
                 ratio = "best" if method == at.best else at.ratio(method)
@@ -137,6 +155,7 @@ class Comparison(Listing):
         return rows
 
 
+@noting_shadowed
 def compare(
     model: Source,
     /,
@@ -181,6 +200,8 @@ def _at_size(model: Model, size: Fraction, settings: Settings) -> SizeComparison
     for name, way in ways.items():
         try:
             estimates[name] = Tau.of(way())
+        except WorkersLost:
+            raise
         except FadeoutError as error:
             skipped[name] = str(error)
     widths = {name: _width(estimate) for name, estimate in estimates.items() if estimate.upper}

@@ -34,6 +34,7 @@ from .auto import PATIENCE, REFUSALS, Start, estimate_by
 from .grid import Grid
 from .in_time import ProbabilityCurve
 from .model import Model, Source
+from .shadowing import noting_shadowed
 from .sweep_run import Measure, Output, file_options, require_no_output, run_sweep
 from .warning import announce
 
@@ -49,6 +50,7 @@ _ALWAYS_RUN = (
 )
 
 
+@noting_shadowed
 def extinction_probability(
     model: Source | Grid,
     /,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from ..model import Table
@@ -16,7 +16,17 @@ from ..numeric.wkb import path
 from ..plots import chances, distributions, paths
 from ..plots.picture import Picture
 from .floats import for_users
-from .tabular import Columns, OneNumber, Rows, Tabular, how_found, kept_apart, ranged, rows_of
+from .tabular import (
+    Columns,
+    OneNumber,
+    Rows,
+    Tabular,
+    how_found,
+    kept_apart,
+    names_apart,
+    ranged,
+    rows_of,
+)
 
 _Csv = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
@@ -102,12 +112,13 @@ class Distribution(distribution.Distribution, Rows, _Result):
     def _csv(self) -> _Csv:
         logs = self.log_probability.tolist()
         rows = rows_of([*self.counts.values(), map(decimal_from_log, logs), logs])
-        return [*self.counts, "probability", "log_probability"], rows
+        ours = ["probability", "log_probability"]
+        return [*names_apart(self.counts, ours), *ours], rows
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Trajectories(trajectories.Trajectories, Rows, _Result):
-    """Simulated runs. A run that dies out ends at that time.
+    """Simulated runs. A run that dies out ends at that time, unless `past_extinction` was given.
 
     Attributes:
         run: which run each record belongs to
@@ -128,7 +139,8 @@ class Trajectories(trajectories.Trajectories, Rows, _Result):
         return ours | kept_apart({n: x.astype(float) for n, x in self.counts.items()}, ours)
 
     def _csv(self) -> _Csv:
-        return ["run", "time", *self.counts], rows_of([self.run, self.time, *self.counts.values()])
+        ours, columns = ["run", "time"], [self.run, self.time, *self.counts.values()]
+        return [*ours, *names_apart(self.counts, ours)], rows_of(columns)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -148,6 +160,11 @@ class ExtinctionPath(path.ExtinctionPath, Rows, _Result):
     """
 
     _model: Table
+
+    @classmethod
+    def of(cls, found: Any, **more: Any) -> Self:
+        """Without the solver's interpolant, which users never reach and which does not pickle."""
+        return super().of(replace(found, _at=None), **more)
 
     def plot(self, ax: Any = None) -> Picture:
         """The path in time, and in a plane. One matplotlib axes `ax` gets the first."""

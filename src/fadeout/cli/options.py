@@ -1,17 +1,20 @@
 """The options of the numerical commands. One that is left out keeps the function's default."""
 
+import logging
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import click
 
 from ..api.methods import METHODS
+from ..api.warning import ShadowedParameter
 from ..extras import import_extra
 from ..runtime.errors import FadeoutError
 from .arguments import assignments
 
-_CONNECTION_SECONDS = 10
+_CONNECTION_SECONDS, _CLOSING_SECONDS = 10, 2
 _OPTIONS = {
     "seed": ("S", "One seed gives one result, whatever the workers.  [default: a new one]"),
     "rtol": ("R", "The precision wanted: 0.05 means to within 5%.  [default: 0.02 in simulation]"),
@@ -54,13 +57,29 @@ def keywords(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
     found = {name: value for name, value in given.items() if value is not None}
     if "start" in found:
         found["start"] = assignments(found["start"].split(","))
-    if (address := found.pop("scheduler", None)) is None:
+    with ExitStack() as stack:
+        # Here, --seed 3 and seed=3 cannot be confused.
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=ShadowedParameter))
+        if (address := found.pop("scheduler", None)) is not None:
+            found["executor"] = stack.enter_context(_connected(address))
         yield found
-        return
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     distributed = import_extra("distributed", "cluster")
+    # Dask logs a lost cluster with pages of tracebacks, and our own error says all that is needed.
+    level = logging.root.manager.disable
+    logging.disable()
     try:
-        client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise FadeoutError(f"No Dask scheduler answered at {address}: {error}") from None
-    with client:
-        yield found | {"executor": client}
+        try:
+            client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise FadeoutError(f"No Dask scheduler answered at {address}: {error}") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close(timeout=_CLOSING_SECONDS)
+    finally:
+        logging.disable(level)

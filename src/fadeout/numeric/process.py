@@ -19,6 +19,7 @@ from .ceilings import linear_terms
 from .forcing import Forcing
 from .forcing.enclosure import enclosure
 from .rates import SplitRates, on_arrays
+from .underflow import require_representable
 
 _ROUNDING = 1e-9  # in a sum of counts with fractional weights
 _TINY_STEP = 1e-40
@@ -49,6 +50,7 @@ class Process:
         self.jumps = self.census_jumps[:, : len(self.variables)]
 
         split = SplitRates(model, self.bounds.ceilings)
+        require_representable(model, split)
         self.constants = {symbol: float(value) for symbol, value in split.constants.items()}
         self.forcing = None
         if split.drivers:

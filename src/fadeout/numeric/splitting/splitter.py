@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,8 @@ import numpy as np
 from ..analysis import Face, Regime
 from ..analysis.lattice import Lattice
 from ..arrays import Counts
-from ..simulation.kernel_cache import discard_unreadable
 from ..simulation.runs import Runs
 from ..simulation.simulator import Simulator
-from . import evaluation, resampling
 from .coordinate import Path
 from .ensemble import Ensemble
 from .seasonal_guess import guess_for
@@ -22,12 +19,6 @@ from .stepping import BadState
 
 # In a bin, at least. With seasons all lineages leave at once, and a thin wave is often lost.
 SEASONAL_COPIES = 12
-
-
-def discard_unreadable_in(*modules: ModuleType) -> None:
-    for function in (each for module in modules for each in vars(module).values()):
-        if hasattr(function, "py_func"):
-            discard_unreadable(function)
 
 
 class Splitter:
@@ -39,7 +30,6 @@ class Splitter:
         self.simulator, self.regime, self.exits = simulator, regime, exits
         self.guess = guess_for(simulator.process, regime, exits, path)
         self.path = path
-        discard_unreadable_in(evaluation, resampling)
 
     def near_the_path(self, count: int) -> Counts:
         """Up to `count` states, scattered evenly along the WKB path; none if there is no path."""
