@@ -5,11 +5,13 @@ import tomllib
 
 import numpy as np
 import pytest
-from crosscheck import asking
-from crosscheck.generator import FIRST_IN_TIME, IN_TIME, STRUCTURES, generate
+from crosscheck import asking, disguises
+from crosscheck.draft import Draft
+from crosscheck.generator import FIRST_DISGUISED, generate
 from crosscheck.judging import verdicts
 from crosscheck.master import Master, refined
-from crosscheck.reference import Unsolved, true_time
+from crosscheck.questions import QUESTIONS, Answer
+from crosscheck.reference import Chain, Unsolved, chain, in_large_box, true_time
 from crosscheck.reporting import append_row, read_rows, report
 from support import EXAMPLES, ROOT, python, reference
 
@@ -115,49 +117,67 @@ def test_without_seasons_the_two_solvers_agree(cycle):
     assert master.probability(None, 101) == pytest.approx(1 - np.exp(-101 / tau), rel=1e-8)
 
 
-def test_the_solver_and_the_generator_do_not_import_fadeout():
-    code = "import sys, crosscheck.generator, crosscheck.master; print('fadeout' in sys.modules)"
+def test_the_solver_matches_formulas_for_the_other_questions():
+    """Linear births and deaths have a geometric law; with arrivals alone, it is Poisson's."""
+    events = {"birth": "X -> 2 X : 0.5*X", "death": "X -> : X"}
+    keywords = {"infected": ["X"], "parameters": {}, "transitions": events}
+    assert in_large_box(Chain.mean_cases, keywords, {"X": 60}, {"X": 1}) == pytest.approx(2, 1e-8)
+    # A third case needs two births before two deaths, of which neither may come first.
+    found = in_large_box(lambda chain: chain.outbreak(3), keywords, {"X": 60}, {"X": 1})
+    assert found == pytest.approx(1 / 3 * (1 / 3 + 2 / 3 * 1 / 3))
+    events["birth"] = "-> X : 2"
+    found = in_large_box(Chain.recurrence, keywords, {"X": 30}, {"X": 1}, recurs=True)
+    assert found == pytest.approx([np.exp(-2), 2 * np.exp(-2)])
+
+
+def test_the_solvers_and_the_generator_do_not_import_fadeout():
+    code = "import sys, crosscheck.generator, crosscheck.truths; print('fadeout' in sys.modules)"
     assert python(code, cwd=ROOT / "tests") == "False"
 
 
 def test_a_number_always_means_the_same_model():
     """Measured coverages are for these models. After a change to them, measure again."""
-    text = "".join(f"{m.toml()}{m.start}{m.is_from_start}" for m in map(generate, range(1000)))
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "d7988739216e"
-
-
-def test_a_number_always_means_the_same_model_in_time():
-    drafts = [generate(FIRST_IN_TIME + k) for k in range(10 * len(IN_TIME))]
-    text = "".join(f"{m.toml()}{m.start}{m.is_from_start}{m.date}" for m in drafts)
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "c74efddb0f8b"
+    drafts = [*map(generate, (*range(1000), *range(FIRST_DISGUISED, FIRST_DISGUISED + 100)))]
+    text = "".join(f"{m.toml()}{m.start}{m.date}{m.is_in_sbml}" for m in drafts)
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "HASH"
     assert all(tomllib.loads(m.toml()) == m.keywords() for m in drafts)
+    assert len({tuple(m.parts) for m in drafts}) > 800
 
 
-def test_models_of_one_structure_differ_only_in_their_values():
-    for number in range(len(STRUCTURES)):
-        one, other = generate(number), generate(number + len(STRUCTURES))
-        assert one.transitions == other.transitions
-        assert one.parameters != other.parameters
-        assert tomllib.loads(one.toml()) == one.keywords()
+@pytest.mark.parametrize("disguise", ["transposed", "labels", "split_in_two", "time_unit"])
+def test_a_disguise_leaves_tau_as_it_was(disguise):
+    m = Draft(1)
+    m.scaling, m.speed, m.largest = "scaled", 1, 3
+    disguises.unequal_groups(m)
+    true = true_time(m.keywords(), {}, m.start)
+    getattr(disguises, disguise)(m)
+    found = chain(m.keywords(), {}, None, False).tau()
+    assert found * m.speed == pytest.approx(true, rel=1e-9)
 
 
-def test_a_model_is_asked_and_judged():
-    rows = list(asking.rows_for(0, ["exact"]))
-    assert [row["outcome"] for row in rows] == ["answered", "answered"]
-    assert failures(rows) == []
+def test_a_common_season_leaves_tau_as_it_was():
+    m = Draft(2)
+    m.scaling, m.speed, m.largest = "scaled", 1, 3
+    disguises.unequal_groups(m)
+    true = true_time(m.keywords(), {}, m.start)
+    disguises.common_season(m)
+    assert refined(Master.tau, m.keywords(), {}) == pytest.approx(true, rel=1e-6)
 
 
-@pytest.mark.parametrize(("offset", "question"), [(7, "probability from"), (9, "fade-out rate")])
-def test_a_model_in_time_is_asked_and_judged(offset, question):
-    rows = list(asking.rows_for(FIRST_IN_TIME + offset, ["exact"]))
-    assert failures(rows) == []
+@pytest.mark.parametrize("part", ["stages", "two_patches", "sbml", "moving_step", "imports"])
+def test_a_model_is_asked_and_judged(part):
+    drafts = ((number, generate(number)) for number in range(2000, 4000))
+    number = next(n for n, m in drafts if part in m.parts and m.N <= 8 and not m.box and m.has_tau)
+    titles = ("tau", "probability from a start", "share absent")
+    rows = list(asking.rows_for(number, ["exact"], titles, asks_all=True))
+    assert rows[-1]["method"] == "exact" and failures(rows) == []
     rows[-1]["truth"] *= 1.001
     (failure,) = failures(rows)
-    assert failure.startswith(question) and "0 of 1 ranges by exact" in failure
+    assert "0 of 1 ranges by exact" in failure
 
 
 def test_a_chance_that_no_run_saw_is_judged_as_an_upper_bound():
-    found = asking.read_range({"probability": "0", "lower": "0", "upper": "0.01"}, "probability")
+    found = asking.as_row(Answer("simulate", 0, 0, 0.01))
     assert failures(answers("simulate", 97) + answers("simulate", 3, **found, truth=0.005)) == []
     (failure,) = failures(answers("simulate", 97) + answers("simulate", 3, **found, truth=0.02))
     assert "0 of 3 bounds" in failure
@@ -166,25 +186,25 @@ def test_a_chance_that_no_run_saw_is_judged_as_an_upper_bound():
 @pytest.mark.parametrize(
     ("error", "outcome"), [(fadeout.ModelError, "refused"), (ValueError, "traceback")]
 )
-def test_only_fadeouts_own_errors_are_refusals(monkeypatch, error, outcome):
-    def fail(*arguments, **options):
+def test_only_fadeouts_own_errors_are_refusals(error, outcome):
+    def fail():
         raise error("planted")
 
-    monkeypatch.setattr(fadeout, "tau", fail)
-    assert asking.ask(generate(0))["outcome"] == outcome
+    [row], _ = asking.outcomes(QUESTIONS[0], fail, None, {})
+    assert row["outcome"] == outcome
 
 
 def answers(method, count, **changes):
     row = {"method": method, "by": "exact" if method == "auto" else method, "outcome": "answered"}
-    row |= {"truth": 100, "value": 100, "lower": 99, "upper": 101, "warnings": [], "seconds": 0}
-    return [row | {"model": number} | changes for number in range(count)]
+    row |= {"question": "tau", "truth": 100, "value": 100, "lower": 99, "upper": 101}
+    return [row | {"model": n, "warnings": [], "seconds": 0} | changes for n in range(count)]
 
 
 def failures(rows):
     return [finding for has_passed, finding in verdicts(rows) if not has_passed]
 
 
-FAR = {"value": 201, "upper": 300}
+FAR = {"value": 201, "lower": 150, "upper": 300}
 
 
 @pytest.mark.parametrize(
@@ -192,19 +212,19 @@ FAR = {"value": 201, "upper": 300}
     [
         ("exact", 1, {"upper": 99.99999}, "199 of 200 ranges"),
         ("auto", 1, {"lower": 100.00001}, "199 of 200 ranges"),
-        ("wkb", 11, {"upper": 99.5, "warnings": ["rough"]}, "189 of 200 ranges"),
+        ("wkb", 22, {"upper": 99.5, "warnings": ["rough"]}, "178 of 200 ranges"),
         ("wkb", 1, FAR, "1 out by"),
-        ("auto", 1, {"by": "wkb", "value": 49, "lower": 1}, "1 out by"),
-        ("simulate", 20, {"upper": 99.5}, "180 of 200 ranges"),
+        ("auto", 1, {"by": "wkb", "value": 49, "lower": 1, "upper": 99}, "1 out by"),
+        ("simulate", 22, {"upper": 99.5}, "178 of 200 ranges"),
         ("simulate", 3, {"outcome": "bound", "lower": 150}, "0 of 3 bounds"),
         ("simulate", 1, {"outcome": "traceback", "cause": "KeyError"}, "1 tracebacks"),
-        ("exact", 10, {"outcome": "refused", "cause": "No."}, "190 of 200"),
+        ("exact", 22, {"outcome": "refused", "cause": "No."}, "178 of 200"),
         ("wkb", 180, {"outcome": "refused", "cause": "No."}, "20 of 200"),
     ],
 )
 def test_the_judge_fails_a_planted_miss(method, count, changes, finding):
     (failure,) = failures(answers(method, 200 - count) + answers(method, count, **changes))
-    assert failure.startswith(method) and finding in failure
+    assert failure.startswith(f"tau, {method}") and finding in failure
 
 
 def test_the_judge_allows_what_the_methods_allow_for():
@@ -220,5 +240,5 @@ def test_a_later_row_replaces_an_earlier_one_and_misses_are_listed(tmp_path):
     for row in answers("wkb", 3, upper=99.5) + answers("wkb", 2):
         append_row(path, row)
     text = report(read_rows(path))
-    assert "| wkb | 3 | 3 | 0 | 0 | 0 | 2 of 3 (66.7%) |" in text
+    assert "| tau | wkb | 3 | 0 | 2 of 3 |" in text
     assert text.count("- model") == 1 and "- model 2," in text

@@ -20,19 +20,22 @@ from typing import NamedTuple
 import numpy as np
 
 import fadeout
+from fadeout.numeric.simulation.inference import NOT_EXPONENTIAL
+from fadeout.numeric.simulation.protocols import SHORT_BURN_IN
 
 from . import routes
 from .draft import Draws
 from .generator import generate
 from .notation import as_sbml
-from .questions import QUESTIONS, is_disguised
+from .questions import PROTOCOL, QUESTIONS, is_disguised
 from .reference import Unsolved
 from .truths import Truths
 
 RTOL = 0.15  # about 170 extinctions
 STARVED = (0.001, 0.1)  # the range of the budgets that are far too small
 UNSUITED = 0.15  # of its usual share, for a method that can hope only for a bound or a refusal
-DISGUISED = 2.5  # times the usual shares, since there are few such models
+DISGUISED, IN_TIME = 1.2, 0.6  # times the usual shares: the first are few, and the second are slow
+SHARE_SIMULATED = 0.55  # of the composed models, since each needs a kernel to be compiled
 MOST_SECONDS = 180  # beyond which a call is taken to hang
 
 
@@ -102,11 +105,21 @@ def rows_for(number, methods, titles=(), asks_all=False):
     """For each question, a row for the reference solver, and then one for each method."""
     truths = Truths(number, draft := generate(number))
     model = cache(lambda: model_of(truths))
+    if not (asks_all or is_disguised(draft) or Draws(f"kernel {number}").chance(SHARE_SIMULATED)):
+        methods = [name for name in methods if METHODS[name].options["method"] in ("exact", "wkb")]
     for question in QUESTIONS:
         title, *_ = question.quantities
         if not question.applies(draft) or (titles and title not in titles):
             continue
-        scale = 1e9 if asks_all else DISGUISED if is_disguised(draft) else 1
+        scale = (
+            1e9
+            if asks_all
+            else DISGUISED
+            if is_disguised(draft)
+            else IN_TIME
+            if draft.varies
+            else 1
+        )
         shares = {name: scale * share for name, share in question.shares.items() if name in methods}
 
         def is_drawn(name, weight, title=title, shares=shares):
@@ -173,7 +186,10 @@ def outcomes(question, model, truths, options):
         found = {"outcome": "traceback", "cause": cause, "traceback": traceback.format_exc()}
         return [found] * count, []
     said = [str(w.message) for w in caught if w.category is fadeout.ValidityWarning]
-    return [as_row(answer) for answer in answers], said
+    # The interval of a protocol covers sampling only, and promises nothing once that is in doubt.
+    is_doubted = question.quantities == (PROTOCOL,) and {NOT_EXPONENTIAL, SHORT_BURN_IN} & {*said}
+    doubt = {"outcome": "doubted"} if is_doubted else {}
+    return [as_row(answer) | doubt for answer in answers], said
 
 
 def as_row(answer):

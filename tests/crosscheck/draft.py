@@ -99,7 +99,7 @@ class Draft(Draws):
         self.box[name] = math.ceil(mean + 7 * math.sqrt(dispersion * mean) + 8 * dispersion)
         self.start[name] = min(self.few(), math.ceil(mean))
         if self.is_small:  # a tight box, which the solver widens if it must
-            mean, dispersion = min(level, 1.5) * self.N, min(dispersion, 4)
+            mean, dispersion = min(level, 1.2) * self.N, min(dispersion, 1.5)
             self.box[name] = round(mean + 6 * math.sqrt(dispersion * mean) + 6)
 
     def few(self):

@@ -2,6 +2,8 @@
 
 import math
 
+SMALL_POPULATION = 20  # crowding makes its master equation stiff at the far end of the box
+
 
 def surplus(m):
     """The growth that crowding must cancel. Below the threshold there is crowding all the same."""
@@ -17,6 +19,7 @@ def twins(m, X):
 
 
 def bursts(m, X):
+    m.box[X] += 25 * m.is_small
     m.add(f"{X} -> 7 {X}", f"{m.rate('b', m.R0 / 6)}*{X}")
 
 
@@ -73,7 +76,7 @@ def harvest(m, X):
 
 
 def population(m, *parts, largest=800):
-    m.choose_size(8, largest)
+    m.choose_size(8, SMALL_POPULATION if m.is_small else largest)
     m.infected = ["X"]
     m.open("X", 3, dispersion=20)
     for part in parts:

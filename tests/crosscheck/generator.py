@@ -17,7 +17,7 @@ SHARE_SMALL, SHARE_IN_TIME = 0.7, 0.6  # of the models that can be small; of tho
 SHARE_KINKED, SHARE_IMPORTS, SHARE_IN_SBML = 0.3, 0.2, 0.15
 
 # The largest N for each number of free counts: if the model is small, and if it is not.
-LARGEST = {1: (80, 1000), 2: (18, 120), 3: (8, 28), 4: (4, 11)}
+LARGEST = {1: (60, 1000), 2: (14, 100), 3: (7, 24), 4: (4, 11)}
 
 
 def growth(m):

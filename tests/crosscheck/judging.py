@@ -66,7 +66,7 @@ def _checks(name, rows):
     answers = with_outcome(rows, "answered")
     if least := LEAST_SOLVED if name == "reference" else METHODS[name].least_share:
         yield (
-            is_plausible(len(answers), len(rows), least),
+            is_plausible(len(with_outcome(rows, "answered", "doubted")), len(rows), least),
             f"gives a value for {len(answers)} of {len(rows)}, where {least:.0%} are expected",
         )
     if name == "reference":

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, eigs
 from .draft import terms
 from .reference import BOX_GROWTH, Unsolved, evaluate, states_in
 
-TOLERANCE = 3e-7  # between two refinements; the finer one, which is used, is 4 to 15 times closer
+TOLERANCE = 3e-7  # between two refinements; the finer one, which is used, is 3 to 15 times closer
 SETTLED = 1e-11  # the relative change of a distribution and of its flux in one cycle
 MOST_REFINEMENTS, MOST_CYCLES = 5, 3000
 FEWEST_STEPS, FEWEST_IN_A_PIECE = 200, 12  # in all, and between two breaks in the rates
@@ -162,8 +162,8 @@ class Master:
         for a, b in pairwise(sorted({0, end} | {t for t in jumps if clock and 0 < t < end})):
             inside = a + INSIDE * (b - a), b - INSIDE * (b - a)
             fastest = self.rates(clock * np.linspace(*inside, FEWEST_STEPS), a).sum(axis=1).max()
-            steps = max(FEWEST_IN_A_PIECE, FEWEST_STEPS * (b - a) / end, fastest * (b - a))
-            steps = self.fineness * math.ceil(steps)
+            least = self.fineness * max(FEWEST_IN_A_PIECE, FEWEST_STEPS * (b - a) / end)
+            steps = math.ceil(max(least, self.fineness**0.5 * fastest * (b - a)))
             times = clock * np.linspace(a, b, 2 * steps + 1).clip(*inside)
             for first in range(0, 2 * steps, 2 * CHUNK):
                 yield (

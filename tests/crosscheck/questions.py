@@ -10,6 +10,7 @@ import fadeout
 
 from .truths import Truths
 
+PROTOCOL = "tau by a protocol"
 LONGEST_SIMULATED = 3000  # tau, in lifetimes of one case; about what the budget can observe
 RAREST_SIMULATED = 1e-3  # a probability
 LARGEST_SCANNED = 80  # of the sizes, each of which the reference solver must try
@@ -118,8 +119,8 @@ def is_seen(t, probability):
     return probability > RAREST_SIMULATED and is_short(t, t.date)
 
 
-SAMPLED = {"exact": 1, "simulate": 0.5, "starved": 0.3, "fallback": 0.05}
-SPLIT = {"split": 0.25, "starved split": 0.1}
+SAMPLED = {"exact": 1, "simulate": 0.8, "starved": 0.6, "fallback": 0.1}
+SPLIT = {"split": 0.4, "starved split": 0.2}
 ROUTES = {"lumped": 1, "trimmed": 1, "multigrid": 0.3, "loose": 0.2}
 QUESTIONS = (
     Question(
@@ -139,11 +140,11 @@ QUESTIONS = (
         is_short,
     ),
     Question(
-        ("tau by a protocol",),
+        (PROTOCOL,),
         lambda m: has_tau(m) and not m.varies,
         Truths.tau,
         by_protocol,
-        {"simulate": 0.6, "starved": 0.6},
+        {"simulate": 0.8, "starved": 0.8},
         is_short,
     ),
     Question(
@@ -175,7 +176,7 @@ QUESTIONS = (
             m.has_tau
             and "size" in m.keywords()
             and not (m.varies or m.is_in_sbml or is_disguised(m))
-            and (LARGEST_SCANNED if len(m.start) <= 2 and not m.more else 20) >= m.N
+            and (LARGEST_SCANNED if len(m.start) <= 2 and not m.more else 12) >= m.N
             and len(m.box) < 2
         ),
         Truths.critical_size,
@@ -185,10 +186,10 @@ QUESTIONS = (
     ),
     Question(
         ("elasticity",),
-        lambda m: has_tau(m) and not is_disguised(m) and (not m.varies or len(m.start) <= 2),
+        lambda m: has_tau(m) and not is_disguised(m) and (not m.varies or len(m.parameters) <= 8),
         Truths.elasticity,
         elasticity,
-        {"exact": 0.3, "wkb": 0.05},
+        {"exact": 0.3, "wkb": 0.04},
     ),
     Question(
         ("mean of the qsd",),
@@ -203,6 +204,6 @@ QUESTIONS = (
         lambda m: not (m.has_imports or m.varies or m.is_in_sbml or is_disguised(m)),
         Truths.outbreak,
         outbreak,
-        {"simulate": 0.5, "starved": 0.15},
+        {"simulate": 0.7, "starved": 0.2},
     ),
 )

@@ -45,7 +45,7 @@ def summary(title, name, rows):
         "Question": title,
         "Method": name,
         "Asked": len(rows),
-        "Refused": len(with_outcome(rows, "refused")),
+        "Refused": len(with_outcome(rows, "refused", "doubted")),
         "Ranges that held": coverage(with_range(rows)) or f"{len(answers)} values" * bool(answers),
         "Bounds that held": coverage(bounds),
         "Far out": sum(map(is_silently_far_out, answers)),
@@ -73,7 +73,7 @@ def misses(rows):
 
 
 def miss(row):
-    if row["outcome"] in ("traceback", "refused"):
+    if row["outcome"] in ("traceback", "refused", "doubted"):
         return row["cause"][:CAUSE_LENGTH] if row["outcome"] == "traceback" else None
     is_far = row["outcome"] == "answered" and is_silently_far_out(row)
     if not is_far and (holds(row) or not {"lower", "upper"} & row.keys()):

@@ -8,7 +8,7 @@ from .master import Master, refined
 from .notation import written_out
 from .reference import Chain, Unsolved, chain, in_large_box
 
-MOST_WORK = 4e8  # rates, for one question to the master equation: a few seconds
+MOST_WORK = 2e8  # rates, for one question to the master equation: a second or two
 STEP = 1e-4  # relative, of a central difference
 
 
@@ -95,6 +95,7 @@ class Truths:
             solve = self.in_time if self.varies else self.constant
             return math.log(solve(Master.tau if self.varies else Chain.tau, **values))
 
+        self.tau()  # if that is out of reach, it is already known
         step = 10 * STEP if self.varies else STEP
         return (log_tau(math.exp(step)) - log_tau(math.exp(-step))) / (2 * step)
 

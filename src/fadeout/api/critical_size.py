@@ -36,10 +36,8 @@ from .tabular import Columns, OneNumber, Tabular, how_found, ranged
 from .warning import announce
 
 _COARSE_RTOL = 0.1
-_CHECKED, _CHECK_SHARE = (
-    8,
-    0.05,
-)  # larger sizes, up to so many times it, with this share of the limits
+# Larger sizes are checked up to so many times the answer, each with this share of the budget.
+_CHECKED, _CHECK_SHARE, _CHECK_GIGABYTES = 8, 0.05, 0.01
 _RECURRENT = ("share_absent", "fadeout_rate")
 _AIMS = {
     "tau": "the size at which the mean time to extinction is {tau}{unit}",
@@ -189,8 +187,7 @@ def _search(
     if measure == "time" and loaded.varies_in_time:
         found = replace(found, warnings=(*found.warnings, _WHOLE_CYCLES))
     if is_scanned:
-        quick = replace(coarse, budget=_CHECK_SHARE * settings.budget)
-        quick = replace(quick, max_memory=_CHECK_SHARE * settings.max_memory)
+        quick = replace(coarse, budget=_CHECK_SHARE * settings.budget, max_memory=_CHECK_GIGABYTES)
         check = partial(estimate_at, quick, method="exact" if found.method == "exact" else method)
         if later := search.first_to_fall_short(size, max(usual, _CHECKED * size), check):
             note = (

@@ -59,7 +59,8 @@ def _cuts(
         [low], [high] = bounds_on(starts, np.nextafter(starts + widths, 0).clip(starts), *own)
         with np.errstate(all="ignore"):
             missed = np.abs(values[:2].mean(axis=0) - _FINE_WEIGHTS @ values[2:] / 2)
-            missed = np.fmax(missed, high - low - LOOSE * np.ptp(values, axis=0))
+            # Both rules give a half for a step in the middle, so there only the bounds count.
+            missed = np.fmax(missed, high - low - LOOSE * np.ptp(values, axis=0) * (not is_step))
             sizes = np.nan_to_num(_FINE_WEIGHTS @ np.abs(values[2:]) / 2, posinf=0)
         means = (resolved + np.bincount(rows, sizes * widths, size)) / np.ptp(edges)
         is_coarse = missed > RESOLVED * np.maximum(sizes, means[rows]) + 1e-200

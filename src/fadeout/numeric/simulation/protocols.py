@@ -28,7 +28,7 @@ _FIRST_RUNS = 200
 _MOST_YOUNG = 0.25  # the share of the time at risk; it lengthens tau by up to as much
 
 _NO_SURVIVORS = "No run outlasted the burn-in within the budget."
-_SHORT_BURN_IN = (
+SHORT_BURN_IN = (
     "The burn-in is short beside the time that the model takes to settle, or to pass between its "
     "regimes, so the interval may miss tau. Lengthen it, or leave out the protocol's options."
 )
@@ -67,7 +67,7 @@ def time_after_burn_in(simulator: Simulator) -> Estimate:
         end = min(times.max(), restart + 2 * times.mean())  # of the time that mostly counts
         is_unsettled = settling.influence(restart, end, one.time) > one.precision / 2
         if is_unsettled or _young_share(settling, lives[best]) > _MOST_YOUNG:
-            one = replace(one, warnings=(_SHORT_BURN_IN,))
+            one = replace(one, warnings=(SHORT_BURN_IN,))
     if len(times) < asked:
         budget = simulator.settings.budget
         short = f"The budget of {budget:g} s allowed {len(times):,} of the {asked:,} runs. "
