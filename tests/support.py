@@ -15,6 +15,7 @@ from fadeout.cli import main
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 
 
 def reference(name):

@@ -64,7 +64,7 @@ def read_contents(libsbml: Any, model: Any) -> Contents:
     for assignment in model.getListOfInitialAssignments():
         found.initial[assignment.getSymbol()] = translate(assignment.getMath())
     for rule in model.getListOfRules():
-        found.rules[rule.getVariable()] = translate(rule.getMath())
+        found.rules[rule.getVariable()] = translate.formula_of(rule)
     found.events = [_event(event, translate) for event in model.getListOfEvents()]
     fixed = {
         s.getId() for s in model.getListOfSpecies() if s.getBoundaryCondition() or s.getConstant()
@@ -118,7 +118,9 @@ def _declare(found: Contents, element: Any, value: Formula | None) -> None:
 def _read_species(found: Contents, species: Any, container: Any) -> None:
     if container is None:
         raise ModelError(f"The species {species.getId()[:60]} is in no declared compartment.")
-    size = ONE if container.getSpatialDimensionsAsDouble() == 0 else name(container.getId())
+    # In Level 2 a compartment with no dimensions has no size. In Level 3 they play no part.
+    is_point = species.getLevel() == 2 and container.getSpatialDimensions() == 0
+    size = ONE if is_point else name(container.getId())
     volume = found.volumes[species.getId()] = ONE if species.getHasOnlySubstanceUnits() else size
     value = None
     if species.isSetInitialAmount():
@@ -141,9 +143,9 @@ def _reaction(found: Contents, reaction: Any, translate: Translator) -> Reaction
         found.initial[identifier] = (
             decimal(parameter.getValue()) if parameter.isSetValue() else None
         )
-        found.titles[identifier], local[name(own)] = own, name(identifier)
-    _declare(found, reaction, None)
-    rate = found.rules[label] = translate(law.getMath()).replaced(local)  # formulas may name it
+        found.titles[identifier], local[own] = own, identifier
+    _declare(found, reaction, None)  # formulas may name its rate
+    rate = found.rules[label] = translate.formula_of(law, local)
     before, after = (
         _side(found, label, references)
         for references in (reaction.getListOfReactants(), reaction.getListOfProducts())

@@ -1,6 +1,8 @@
 """libsbml's syntax trees as formulas. A truth value becomes the number 1 or 0."""
 
 import math
+import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
@@ -27,16 +29,35 @@ MOST_WRITTEN_OUT = 200_000  # operations, in all the calls of a model's function
 _AVOGADRO = 602214179 * 10**15  # as SBML Level 3 fixes it
 _RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">="}
 _PLAIN = {"exp": "exp", "ln": "log", "abs": "abs", "sin": "sin", "cos": "cos"}
+_VARIABLE = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\s*\()")  # in the text of Level 1
 
 
 class Translator:
     """Translates the mathematics of one model, writing out the calls of its own functions."""
 
     def __init__(self, libsbml: Any, model: Any) -> None:
-        self.libsbml = libsbml
+        self.libsbml, self.model = libsbml, model
         self.functions = {f.getId(): f for f in model.getListOfFunctionDefinitions()}
         self.bodies: dict[str, Formula | None] = {}  # None while it is being translated
         self.written_out = 0
+
+    def formula_of(self, element: Any, local: Mapping[str, str] | None = None) -> Formula:
+        """That of a rule or a kinetic law, with the identifiers of its `local` parameters."""
+        local = local or {}
+        meant = {name(own): name(identifier) for own, identifier in local.items()}
+        if element.getLevel() > 1:
+            return self(element.getMath()).replaced(meant)
+
+        def marked(match: re.Match[str]) -> str:
+            """Level 1 has text, in which libsbml reads a declared pi or inf as its own constant."""
+            word = match[0]
+            if word not in local and self.model.getElementBySId(word) is None:
+                return word
+            meant[name(f"_{word}_")] = name(local.get(word, word))
+            return f"_{word}_"
+
+        text = _VARIABLE.sub(marked, element.getFormula())
+        return self(self.libsbml.parseFormula(text)).replaced(meant)
 
     def __call__(self, node: Any) -> Formula:
         libsbml = self.libsbml
@@ -59,7 +80,10 @@ class Translator:
             return self._call(node.getName(), parts)
         if kind == libsbml.AST_FUNCTION_RATE_OF:
             return _unknown("rateOf", parts)
-        return _operation(node.getOperatorName() or node.getName() or "lambda", parts)
+        # A node keeps the spelling of Level 1, where log is ln, and sqr is a power.
+        return _operation(
+            node.getOperatorName() or libsbml.ASTNode(kind).getName() or "lambda", parts
+        )
 
     def _call(self, function: str, parts: list[Formula]) -> Formula:
         if (definition := self.functions.get(function)) is None:
