@@ -30,7 +30,7 @@ from .methods import METHODS, method_named
 from .model import Model, Source
 from .results import Tau
 from .tabular import Columns, floats, how_found, kept_apart, ranged
-from .warning import collected_warnings
+from .warning import announce, collected_warnings
 
 DEFAULT_BUDGET = 20
 _FORMULAS = {
@@ -159,6 +159,7 @@ def compare(
     """
     settings = read_settings(seed, rtol, budget, max_memory, workers, executor)
     loaded = Model.load(model, **values)
+    announce(loaded.notes)
     if sizes is None and loaded.size is None:
         return Comparison("size", (_at_size(loaded, Fraction(1), settings),), loaded)
     size_name = declared_size(loaded)

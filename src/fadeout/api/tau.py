@@ -101,4 +101,5 @@ def extinction_path(
 
     analysis = Analysis(Model.load(model, **values))
     path = likeliest_path(analysis, read_settings(budget=budget).budget)
+    announce(analysis.notes)
     return ExtinctionPath.of(path, _model=analysis.model)
