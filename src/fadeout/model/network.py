@@ -38,6 +38,7 @@ class Network:
     infected: tuple[sp.Symbol, ...]
     parameters: dict[sp.Symbol, sp.Rational]
     size: sp.Symbol | None
+    start: dict[str, sp.Expr]
     totals: tuple[sp.Eq, ...]
     transitions: tuple[Transition, ...]
     infections: tuple[Transition, ...]

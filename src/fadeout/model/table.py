@@ -11,6 +11,7 @@ import sympy as sp
 from ..runtime.arguments import read_exact
 from ..runtime.domain import shown
 from ..runtime.errors import ArgumentError, ModelError, suggestion
+from .competing import competing_risks_note
 from .description import described, new_array, plain_parameters
 from .entries import new_value
 from .expressions import plain_text
@@ -75,7 +76,7 @@ class Table(FlatTable):
     @property
     def notes(self) -> list[str]:
         """What to tell the user about the way that the table was read."""
-        return [*self._expansion.notes] + [
+        return [*self._expansion.notes, *competing_risks_note(self, self._expansion.waits)] + [
             f"The transition {self.as_written(label)!r} changes nothing, so it is left out. If it "
             "should change a count, correct its two sides."
             for label in self._idle

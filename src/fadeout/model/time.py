@@ -22,6 +22,10 @@ class Schedule(NamedTuple):
     starts: tuple[sp.Expr, ...]
     values: tuple[sp.Expr, ...]
 
+    def at(self, time: sp.Expr, parameters: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+        begun = sum(bool(start.xreplace(parameters) <= time) for start in self.starts)
+        return self.values[begun - 1].xreplace(parameters)
+
 
 def check_schedule(
     schedule: Schedule, cycle: sp.Expr | None, parameters: Mapping[sp.Symbol, sp.Expr]

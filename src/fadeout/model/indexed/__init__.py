@@ -16,5 +16,6 @@ The pass works on text, so the table remains the only judge of what an expressio
 from .arrays import is_array, plain_data
 from .expansion import Expansion, expand, with_entry
 from .files import read_files
+from .stages import Wait
 
-__all__ = ["Expansion", "expand", "is_array", "plain_data", "read_files", "with_entry"]
+__all__ = ["Expansion", "Wait", "expand", "is_array", "plain_data", "read_files", "with_entry"]

@@ -11,7 +11,7 @@ from ..entries import within
 from .arrays import entries, is_array, plain_data
 from .empty import remove_empty_groups
 from .ranges import lines, member_name, suffix
-from .stages import add_stages
+from .stages import Wait, add_stages
 from .templates import Member, free_indices
 from .terms import reached
 from .unrolling import Unrolling
@@ -33,6 +33,7 @@ class Expansion:
     members: Mapping[str, list[str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     shaping: frozenset[str] = frozenset()
+    waits: Mapping[str, Wait] = field(default_factory=dict)  # by compartment
 
 
 def expand(keys: Mapping[str, Any]) -> Expansion:
@@ -51,7 +52,8 @@ def expand(keys: Mapping[str, Any]) -> Expansion:
     infections = _infections(model, keys.get("infections"))
 
     empty = remove_empty_groups(flat, [str(part) for part in parts.values()])
-    chains = add_stages(flat, {label: n for label, n in shapes.items() if label in flat.events})
+    waits = add_stages(flat, {label: n for label, n in shapes.items() if label in flat.events})
+    chains = {source: wait.stages for source, wait in waits.items()}
 
     def stages_of(names: list[str]) -> list[str]:
         return [stage for name in names if name not in empty for stage in chains.get(name, [name])]
@@ -75,7 +77,7 @@ def expand(keys: Mapping[str, Any]) -> Expansion:
         text for text in lines(keys.get("indices"), "indices").values() if isinstance(text, str)
     ]
     shaping = flat.shaping - {str(keys.get("size"))} | reached(counts, {}) & flat.parameters.keys()
-    return Expansion(result, flat.origins, members, tuple(flat.notes), frozenset(shaping))
+    return Expansion(result, flat.origins, members, tuple(flat.notes), frozenset(shaping), waits)
 
 
 def with_entry(keys: Mapping[str, Any], member: str, value: Any) -> dict[str, Any]:

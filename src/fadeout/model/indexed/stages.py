@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ...runtime.errors import ModelError
 from ..entries import within
@@ -20,8 +20,18 @@ from .signs import Sign, Signs
 from .written import check_size
 
 
-def add_stages(flat: Flat, shapes: Mapping[str, int]) -> dict[str, list[str]]:
-    """Stage the transitions with these labels. Returns the stages of each staged compartment."""
+@dataclass(frozen=True)
+class Wait:
+    """A compartment in stages. Its ways out are the flat labels of those from the first stage."""
+
+    label: str  # of the staged transition
+    stages: list[str]
+    onward: str
+    other_ways: list[str]
+
+
+def add_stages(flat: Flat, shapes: Mapping[str, int]) -> dict[str, Wait]:
+    """Stage the transitions with these labels. Returns the wait in each staged compartment."""
     shapes = {label: shape for label, shape in shapes.items() if shape > 1}
     compartments = flat.compartments()
     check_size(len(compartments) + sum(shape - 1 for shape in shapes.values()))
@@ -55,6 +65,12 @@ def add_stages(flat: Flat, shapes: Mapping[str, int]) -> dict[str, list[str]]:
                 if len(events) > 2 * MOST_MEMBERS:
                     raise ModelError("its stages give too many transitions. Use fewer stages.")
     _note_restarts(flat, chains)
+    waits = {c: Wait(label, chains[c], f"{label}_1", []) for label, c in sources.items()}
+    for label, event in flat.events.items():
+        if label not in sources and not _restarts(flat, event, chains):
+            for source in waits.keys() & event.compartments:
+                if flat.changes(event)[source] < 0:
+                    waits[source].other_ways.append(f"{label}_1")
     flat.events = events
     for source, chain in chains.items():
         flat.definitions[source] = " + ".join(chain)
@@ -62,7 +78,7 @@ def add_stages(flat: Flat, shapes: Mapping[str, int]) -> dict[str, list[str]]:
             if chain[0] in flat.start:
                 raise ModelError(f"[start] gives both {source} and {chain[0]}. Remove one.")
             flat.start[chain[0]] = flat.start.pop(source)
-    return chains
+    return waits
 
 
 def _source(flat: Flat, event: Event) -> str:
@@ -182,14 +198,15 @@ def _share_by_division(flat: Flat, rate: str, source: str, stage: str) -> str:
     return f"{terms.bracketed(rate)}*{stage}/max({source}, 1)"
 
 
-def _note_restarts(flat: Flat, chains: Mapping[str, list[str]]) -> None:
+def _restarts(flat: Flat, event: Event, chains: Mapping[str, list[str]]) -> bool:
     """A move between groups, as in I[p] -> I[q], is an arrival like any other."""
-    noted = set()
-    for event in flat.events.values():
-        before = {flat.families.get(c) for _, c in event.before if c in chains}
-        arriving = [c for _, c in event.after if c in chains and ("", c) not in event.before]
-        if any(flat.families.get(c, "") in before for c in arriving):
-            noted.add(event.names[0])
+    before = {flat.families.get(c) for _, c in event.before if c in chains}
+    arriving = [c for _, c in event.after if c in chains and ("", c) not in event.before]
+    return any(flat.families.get(c, "") in before for c in arriving)
+
+
+def _note_restarts(flat: Flat, chains: Mapping[str, list[str]]) -> None:
+    noted = {event.names[0] for event in flat.events.values() if _restarts(flat, event, chains)}
     flat.notes += [
         f"The transition {label[:80]!r} moves an individual to the first stage of another group, "
         "so its wait starts again and is longer on average. To keep the stage, write the stages "
