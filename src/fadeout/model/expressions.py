@@ -62,6 +62,24 @@ class Parsed(NamedTuple):
     depth: int = 1
 
 
+class log(sp.Function):  # noqa: N801, since SymPy prints and evaluates a function by its name
+    """A logarithm inside exp. SymPy would turn its own into a power, and work that out exactly."""
+
+    @classmethod
+    def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        return sp.log(x) if x == 1 or x.is_Float or x.is_positive is False else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / self.args[0]
+
+    def _eval_evalf(self, bits: int) -> sp.Expr | None:
+        """With digits to spare, or else a logarithm near 0 would be taken for 0."""
+        return sp.log(self.args[0]).evalf(bits + 50) if self.is_number else None
+
+    def _eval_is_real(self) -> bool | None:
+        return self.args[0].is_positive
+
+
 def plain_text(text: str) -> str:
     """Text with pasted signs (−, ×, →, ²) in their typed form."""
     if len(text) > LONGEST_EXPRESSION:
@@ -220,15 +238,22 @@ class _Parser:
 
     def _call(self, function: str, argument: Parsed) -> Parsed:
         if function == "exp":
-            # exp(a*log(b)) is a power in disguise, and towers of exp outgrow any precision.
-            size = abs(argument.expression.xreplace(self.values).evalf(5))
-            if size.is_number and not (size.is_finite and size <= 100 * LARGEST_EXPONENT):
-                raise ModelError(f"exp of {size} is past the limit of {100 * LARGEST_EXPONENT}.")
-            if argument.expression.has(sp.log) or (
-                not size.is_number and argument.expression.has(sp.exp)
-            ):
-                raise ModelError("exp(...) may not contain log or exp; write a power with ^.")
+            argument = self._exponent(argument)
         return _combined(_OF_ONE_ARGUMENT[function], [argument], keep_single=False)
+
+    def _exponent(self, argument: Parsed) -> Parsed:
+        """exp(a*log(b)) is a power in disguise, and towers of exp outgrow any precision."""
+        for call in argument.expression.atoms(sp.log, sp.exp):
+            if not call.free_symbols <= self.values.keys():
+                raise ModelError(
+                    "exp(...) may not contain a log or exp of a count or the time. Write "
+                    "exp(a*log(x)) as x^a."
+                )
+        expression = argument.expression.replace(sp.log, log)
+        size = abs(expression.xreplace(self.values).evalf(5))
+        if size.is_number and not (size.is_finite and size <= 100 * LARGEST_EXPONENT):
+            raise ModelError(f"exp of {size} is past the limit of {100 * LARGEST_EXPONENT}.")
+        return argument._replace(expression=expression)
 
     def _bracketed(self) -> Parsed:
         inner = self._sum()
