@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -20,7 +21,7 @@ from .network import Network, Transition
 from .scope import Scope
 from .soundness import imported_infections, require_no_negative_counts
 from .structure import Reduction, reduce_model
-from .time import Schedule, check_schedule
+from .time import Schedule, check_schedule, zeros_that_stop_time
 
 MOST_COMPARTMENTS = 2000
 _COMPARISON = re.compile(r"(<=|>=|!=|<|>)")
@@ -62,7 +63,8 @@ class FlatTable(Network):
         compartments = _compartments(events)
         self.compartments = tuple(compartments.values())
         self.symbols = compartments | {symbol.name: symbol for symbol in self.parameters}
-        scope = Scope(compartments, self.parameters, definitions, schedules, self.origins)
+        steps = {key: _steps(key, entry) for key, entry in schedules.items()}
+        scope = Scope(compartments, self.parameters, definitions, steps, self.origins)
 
         by_name = {symbol.name: symbol for symbol in self.parameters}
         self.size = None if size is None else declared(size, by_name, "size", "a parameter")
@@ -74,6 +76,10 @@ class FlatTable(Network):
         )
         self.definitions = {sp.Symbol(key): scope.look_up(key).expression for key in definitions}
         written = [self._transition(label, event, scope) for label, event in events.items()]
+        period = None if cycle is None else as_text("cycle", cycle)
+        self.cycle = None if period is None else self._cycle(period, scope)
+        self.schedules = {s: row for key in steps for s, row in self._schedule(key, scope).items()}
+        written = written if self.cycle else self._without_idle_time(written)
         self._idle = [t.label for t in written if not t.changes]
         self.transitions = tuple(t for t in written if t.changes)
         if not self.transitions:
@@ -90,10 +96,6 @@ class FlatTable(Network):
             declared(key, compartments, "start", "a compartment").name: _count(key, text, scope)
             for key, text in counts.items()
         }
-        period = None if cycle is None else as_text("cycle", cycle)
-        self.cycle = None if period is None else self._cycle(period, scope)
-        steps = {key: _steps(key, entry) for key, entry in schedules.items()}
-        self.schedules = {sp.Symbol(key): self._schedule(key, steps[key], scope) for key in steps}
         timed = self.time_symbols
         self.varies_in_time = any(timed & t.rate_symbols for t in self.transitions)
 
@@ -191,11 +193,21 @@ class FlatTable(Network):
                 raise ModelError(f"it is {length}, and must be a positive time.")
         return cycle
 
-    def _schedule(self, name: str, steps: Mapping[str, list[str]], scope: Scope) -> Schedule:
+    def _schedule(self, name: str, scope: Scope) -> dict[sp.Symbol, Schedule]:
+        scope.look_up(name)
         with within(f"schedule {self.as_written(name)}"):
-            schedule = Schedule(*(tuple(map(scope.constant, row)) for row in steps.values()))
-            check_schedule(schedule, self.cycle, self.parameters)
-        return schedule
+            for schedule in scope.step_functions[name].values():
+                check_schedule(schedule, self.cycle, self.parameters)
+        return scope.step_functions[name]
+
+    def _without_idle_time(self, transitions: list[Transition]) -> list[Transition]:
+        """With eta = 0, exp(-eta*t) is 1, and the model is one with constant rates."""
+        timed = self.time_symbols
+        varying = [t for t in transitions if t.rate_symbols & timed]
+        if not (zeros := zeros_that_stop_time([t.rate for t in varying], timed, self.parameters)):
+            return transitions
+        self.shaping_parameters |= zeros.keys()
+        return [replace(t, rate=t.rate.xreplace(zeros)) for t in transitions]
 
 
 def _is_short_text(value: Any) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from .kinks import Kink, settled
-from .time import TIME, Schedule
+from .time import TIME, Schedule, jumps_at_the_seam
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Network:
     @property
     def time_symbols(self) -> set[sp.Symbol]:
         return {TIME, *self.schedules}
+
+    @property
+    def jumps_at_the_seam(self) -> bool:
+        timed = (t.rate for t in self.transitions if TIME in t.rate_symbols)
+        return self.cycle is not None and jumps_at_the_seam(timed, self.cycle, self.parameters)
 
     def kink_text(self) -> str | None:
         """Words for the first kink in a rate that the parameters' values do not remove."""

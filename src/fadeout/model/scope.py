@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -11,7 +11,7 @@ from ..runtime.errors import ModelError, suggestion
 from .entries import number, within
 from .expressions import DEEPEST_NESTING, Parsed, parse
 from .names import python_name
-from .time import TIME
+from .time import TIME, Schedule, in_steps
 
 
 class Scope:
@@ -22,12 +22,14 @@ class Scope:
         compartments: Collection[str],
         parameters: Mapping[sp.Symbol, sp.Rational],
         definitions: Mapping[str, Any],
-        schedules: Collection[str],
+        schedules: Mapping[str, Mapping[str, Sequence[str]]],
         origins: Mapping[str, str],
     ) -> None:
         self._compartments, self._parameters = set(compartments), parameters
         self._definitions, self._origins = definitions, origins
-        self._time_symbols = {TIME, *map(sp.Symbol, schedules)}
+        self._schedules = schedules
+        # By the name of each schedule that has been looked up.
+        self.step_functions: dict[str, dict[sp.Symbol, Schedule]] = {}
         self._require_distinct(
             {
                 "a compartment": compartments,
@@ -37,8 +39,9 @@ class Scope:
             }
         )
         usual = {"t": TIME, "pi": sp.pi, "π": sp.pi}
-        symbols = (*map(sp.Symbol, (*compartments, *schedules)), *parameters)
-        self._resolved = {name: Parsed(x) for name, x in usual.items() if name not in definitions}
+        symbols = (*map(sp.Symbol, compartments), *parameters)
+        self._written = {*definitions, *schedules}
+        self._resolved = {name: Parsed(x) for name, x in usual.items() if name not in self._written}
         self._resolved |= {symbol.name: Parsed(symbol) for symbol in symbols}
         self._resolving: list[str] = []
 
@@ -47,26 +50,24 @@ class Scope:
 
     def timeless(self, text: str) -> sp.Expr:
         expression = self.expression(text)
-        if found := expression.free_symbols & self._time_symbols:
-            raise ModelError(f"it may not vary in time, but has {min(map(str, found))}.")
+        varying = expression.free_symbols - self._parameters.keys()
+        if found := {symbol.name for symbol in varying if not self._is_count(symbol)}:
+            raise ModelError(f"it may not vary in time, but has {min(found)}.")
         return expression
 
     def constant(self, text: str) -> sp.Expr:
         """An expression in the parameters alone."""
-        expression = self.timeless(text)
-        if any(symbol.name in self._compartments for symbol in expression.free_symbols):
-            raise ModelError("it names a compartment, and may have parameters only.")
-        return expression
+        return self._without_counts(self.timeless(text))
 
     def look_up(self, name: str) -> Parsed:
         if name in self._resolved:
             return self._resolved[name]
-        if name not in self._definitions:
+        if name not in self._written:
             known = [k for k, x in self._resolved.items() if x.expression not in (TIME, sp.pi)]
             raise ModelError(
                 f"{name[:60]} is not a compartment, parameter or definition."
                 + (
-                    suggestion(name, [*known, *self._definitions])
+                    suggestion(name, [*known, *self._definitions, *self._schedules])
                     or " Declare it under [parameters]."
                 )
             )
@@ -76,16 +77,40 @@ class Scope:
         if len(self._resolving) >= DEEPEST_NESTING:
             raise ModelError(f"definitions refer to each other more than {DEEPEST_NESTING} deep.")
         self._resolving.append(name)
-        value = self._definitions[name]
-        with within(f"definition {self._origins.get(name, name)}"):
-            self._resolved[name] = (
-                self._parse(value) if isinstance(value, str) else Parsed(number(name, value))
-            )
+        role, read = (
+            ("schedule", self._schedule)
+            if name in self._schedules
+            else ("definition", self._define)
+        )
+        with within(f"{role} {self._origins.get(name, name)}"):
+            self._resolved[name] = read(name)
         self._resolving.pop()
         return self._resolved[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._resolved or name in self._definitions
+        return name in self._resolved or name in self._written
+
+    def _define(self, name: str) -> Parsed:
+        value = self._definitions[name]
+        return self._parse(value) if isinstance(value, str) else Parsed(number(name, value))
+
+    def _schedule(self, name: str) -> Parsed:
+        starts = tuple(map(self.constant, self._schedules[name]["from"]))
+        values = [self._parse(text) for text in self._schedules[name]["values"]]
+        pieces = [self._without_counts(value.expression) for value in values]
+        whole, self.step_functions[name] = in_steps(name, starts, pieces, self._parameters)
+        if whole.is_Symbol:
+            return Parsed(whole)
+        size = max(value.operations for value in values) * len(sp.Add.make_args(whole))
+        return Parsed(whole, size, max(value.depth for value in values) + 2)
+
+    def _is_count(self, symbol: sp.Symbol) -> bool:
+        return symbol != TIME and symbol.name in self._compartments
+
+    def _without_counts(self, expression: sp.Expr) -> sp.Expr:
+        if any(map(self._is_count, expression.free_symbols)):
+            raise ModelError("it names a compartment, and may have parameters only.")
+        return expression
 
     def _parse(self, text: str) -> Parsed:
         return parse(text, self.look_up, self._parameters, self._compartments, self)
