@@ -7,6 +7,7 @@ import pytest
 
 import fadeout
 from fadeout import DomainError, Model, ModelError
+from fadeout.numeric.analysis import Analysis
 from fadeout.numeric.process import Process
 from fadeout.numeric.simulation.draws import cosine
 
@@ -94,6 +95,20 @@ def test_a_rate_without_a_bound_is_refused():
         Process(arrivals("1/abs(t - 0.3)", cycle=1))
 
 
-def test_a_wave_that_does_not_fit_the_cycle_is_noted():
-    assert Process(arrivals("2 + cos(2*pi*t/365)", cycle=360)).forcing.jumps_at_the_seam
-    assert not Process(arrivals("2 + cos(2*pi*t/365)", cycle=730)).forcing.jumps_at_the_seam
+@pytest.mark.parametrize(
+    ("rate", "cycle", "jumps"),
+    [
+        ("2 + cos(2*pi*t/365)", 360, True),
+        ("2 + cos(2*pi*t/365)", 730, False),
+        ("2 + cos(2*3.1416*t + 1)", 1, False),
+        ("exp(-3*cos(pi*t)^2)", 1, False),
+        ("exp(-3*cos(pi*t)^2)", 1.25, True),
+        ("exp(-3*cos(pi*t))", 1, True),
+        ("abs(cos(pi*t))*(1 + t)", 1, False),
+        ("2 + sin(pi*t + 1)*cos(pi*t)", 1, False),
+        ("if(t < 0.5, 1, 2 + cos(3*t))", 1, True),
+    ],
+)
+def test_only_a_wave_that_makes_a_rate_jump_is_noted(rate, cycle, jumps):
+    notes = Analysis(arrivals(rate, cycle=cycle)).notes
+    assert any("does not come round" in note for note in notes) == jumps

@@ -152,7 +152,7 @@ class Analysis:
     def notes(self) -> list[str]:
         """What a user should know about any result for this model."""
         notes = [*self.model.notes, *self.process.bounds.notes()]
-        if self.process.forcing and self.process.forcing.jumps_at_the_seam:
+        if self.model.jumps_at_the_seam:
             notes.append(
                 "A sine or cosine in the rates does not come round within the cycle, so the rates "
                 "jump when t starts again at 0. Check the value of cycle."

@@ -101,15 +101,6 @@ class Forcing:
         values = self._values(np.repeat(self.cells.pieces, len(_NODES)), times)
         return values @ (halves * _WEIGHTS).ravel() / self.end
 
-    @property
-    def jumps_at_the_seam(self) -> bool:
-        """Whether a sine or cosine in the rates does not come round within the cycle."""
-        waves = [w for d in self.drivers.values() for w in d.atoms(sp.sin, sp.cos) if w.has(TIME)]
-        if not (self.period and waves):
-            return False
-        ends = self._function(waves, TIME)(np.zeros(2, dtype=int), np.array([0, self.period]))
-        return bool(np.abs(ends[:, 0] - ends[:, 1]).max() > 1e-3)
-
     def _pieces_of(self, times: Floats) -> Counts:
         return np.searchsorted(self.breaks[1:-1], times, "right")
 
