@@ -7,12 +7,15 @@ from us, it can be stopped, and a crash is only an error.
 import re
 import subprocess
 import sys
+from itertools import accumulate
 from pathlib import Path
 from types import ModuleType
 
 from ...runtime.errors import ModelError
 from ..expressions import plain_text
-from .document import LARGEST_SBML
+from .contents import MOST_ELEMENTS, MOST_REACTIONS
+from .document import DEEPEST_XML, LARGEST_SBML
+from .formula import MOST_OPERATIONS
 
 LONGEST_WAIT = 30  # seconds
 _SYNTAX_ERROR = 3  # the child's exit status
@@ -31,18 +34,22 @@ _PIECE = re.compile(
     r"|(?P<remark>(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z))"
     r"|(?P<notes>```.*?(?:```|\Z))"
     r"|(?P<word>[A-Za-z_][A-Za-z0-9_]*)"
+    r"|(?P<line_end>\n)"
     r"|(?P<foreign>[^\x00-\x7f])",
     re.DOTALL,
 )
+_ASSIGNED = re.compile(r"(?<![\w.])([A-Za-z_][\w.]*+)\s*+(?::=|=(?![=>]))")
 _IMPORT = re.compile(r"(?<![a-z_])import(?![a-z0-9_])", re.IGNORECASE)
 
 
 def antimony_to_sbml(antimony: ModuleType, text: str) -> str:
+    code = _cleaned_text(text)
+    _check_limits(code)
     folder = Path(str(antimony.__file__)).parents[1]
     try:
         child = subprocess.run(
             [sys.executable, "-I", "-c", _CHILD, str(folder)],
-            input=(_PIECE.sub(_cleaned, text) + "\n").encode(),
+            input=code.encode(),
             capture_output=True,
             timeout=LONGEST_WAIT,
         )
@@ -64,13 +71,50 @@ def antimony_to_sbml(antimony: ModuleType, text: str) -> str:
     return output
 
 
+def _cleaned_text(text: str) -> str:
+    """A comment's line ends move to the end of its line, so later lines keep their numbers."""
+    waiting = 0
+
+    def cleaned(piece: re.Match[str]) -> str:
+        nonlocal waiting
+        waiting += piece[0].count("\n")
+        if not piece["line_end"]:
+            return _cleaned(piece)
+        line_ends, waiting = "\n" * waiting, 0
+        return line_ends
+
+    return _PIECE.sub(cleaned, text + "\n") + "\n"
+
+
+def _check_limits(cleaned: str) -> None:
+    """What is plainly beyond them would cost the library minutes, or gigabytes."""
+    code = re.sub(r'"[^"\n]*"?', "", cleaned)
+    reactions, elements = len(re.findall("[-=]>", code)), len(set(_ASSIGNED.findall(code)))
+    if reactions > MOST_REACTIONS or elements > MOST_ELEMENTS:
+        raise ModelError(
+            f"The model has {reactions} reactions and {elements} other elements; "
+            f"the limits are {MOST_REACTIONS} and {MOST_ELEMENTS}."
+        )
+    for number, line in enumerate(code.split("\n"), 1):
+        for statement in line.split(";"):
+            depths = accumulate(1 if sign == "(" else -1 for sign in re.findall("[()]", statement))
+            if max(depths, default=0) > DEEPEST_XML:
+                raise ModelError(
+                    f"Line {number} is nested more than {DEEPEST_XML} deep, which is the limit."
+                )
+            if len(re.findall("[-+*/^(]", statement)) > MOST_OPERATIONS:
+                raise ModelError(
+                    f"The formula at line {number} passes the limit of {MOST_OPERATIONS} "
+                    "operations. Simplify it."
+                )
+
+
 def _cleaned(piece: re.Match[str]) -> str:
     """Antimony never sees the word import, even where it would read quotes otherwise than we do."""
-    line_ends = "\n" * piece[0].count("\n")
     if piece["remark"]:
-        return line_ends or " "
+        return " "
     if piece["notes"]:
-        return f'"notes"{line_ends}'
+        return '"notes"'
     if piece["quoted"]:
         return _IMPORT.sub("imports", piece[0])
     if piece["word"] and _IMPORT.search(piece[0]):

@@ -4,19 +4,23 @@ import codecs
 import re
 from typing import Any
 from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
 
 from ...runtime.errors import ModelError
 from ..decoding import decoded
 from .formula import MOST_OPERATIONS
 
 LARGEST_SBML = 10_000_000  # bytes; most of a curated file is annotation
-DEEPEST_XML = 100  # libsbml reads by recursion, and would crash on a file that is deep enough
+DEEPEST_XML = 250  # libsbml reads by recursion, and would crash on a file that is deep enough
 
+_HEAD = '<?xml version="1.0" encoding="UTF-8"?>'
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 _ENCODING = re.compile(rb"""\A\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]{1,40})["']""")
-_PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+ (\w+)")
+_PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+")
 _ONLY_DRAWINGS = ("layout", "render", "groups")  # packages that change no dynamics
-_COMP = ("submodel", "externalModelDefinition")
+_REMARKS = ("notes", "annotation", "annotation-xml", "listOfUnitDefinitions", "listOfConstraints")
+_IDLE_ATTRIBUTE = re.compile(r".* .*|metaid|sboTerm|units|(?!hasOnly)\w+Units")  # or a package's
+_COMP = ("listOfSubmodels", "listOfExternalModelDefinitions")
 
 
 def sbml_text(content: bytes) -> str:
@@ -36,12 +40,14 @@ def sbml_text(content: bytes) -> str:
 def read_document(libsbml: Any, text: str) -> Any:
     """libsbml sees only text that has passed the checks, and never a path."""
     body = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
-    text = f'<?xml version="1.0" encoding="UTF-8"?>{body}'
-    _check_xml(text)
-    document = libsbml.readSBMLFromString(text)
-    errors = (document.getError(i) for i in range(document.getNumErrors()))
-    for error in errors:
-        if (error.isError() or error.isFatal()) and not _is_harmless(libsbml, error):
+    document = libsbml.readSBMLFromString(_HEAD + _Dynamics(_HEAD + body).text)
+    harmless = (
+        libsbml.EmptyListElement,
+        libsbml.EmptyListInReaction,
+        libsbml.EmptyListInKineticLaw,
+    )
+    for error in map(document.getError, range(document.getNumErrors())):
+        if (error.isError() or error.isFatal()) and error.getErrorId() not in harmless:
             detail = error.getMessage().strip().splitlines()[-1].strip()
             raise ModelError(
                 f"The file is not valid SBML, at line {error.getLine()}: "
@@ -52,53 +58,78 @@ def read_document(libsbml: Any, text: str) -> Any:
     return document
 
 
-def _is_harmless(libsbml: Any, error: Any) -> bool:
-    """Faults in notes, annotations and drawings, which published files often have."""
-    is_remark = re.search("annotation|notes|rdf|sbo", error.getShortMessage(), re.IGNORECASE)
-    return bool(is_remark) or error.getPackage() in _ONLY_DRAWINGS
+class _Dynamics:
+    """The checked `text` of a file without its notes, units and drawings, on the same lines.
 
+    Published files often have faults in those, which should not keep a model from being read.
+    """
 
-def _check_xml(text: str) -> None:
-    open_elements: list[str] = []
-    in_formula = 0
+    def __init__(self, whole: str) -> None:
+        self._open: list[tuple[str, str]] = []  # each element's namespace and tag
+        self._kept: list[str] = []
+        self._line, self._skipped, self._in_formula = 1, 0, 0
+        self._parser = parser = expat.ParserCreate(namespace_separator=" ")
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._words, _refuse_doctype
+        try:
+            parser.Parse(whole, True)
+        except expat.ExpatError as error:
+            raise ModelError(
+                f"The file is not valid XML: {expat.ErrorString(error.code)} at line "
+                f"{error.lineno}. Export or download it again. An Antimony file must end in .ant."
+            ) from None
+        self.text = "".join(self._kept)
 
-    def start(element: str, attributes: dict[str, str]) -> None:
-        nonlocal in_formula
-        tag = element.rpartition(" ")[2]
-        if not open_elements and tag != "sbml":
+    def _start(self, element: str, attributes: dict[str, str]) -> None:
+        space, _, tag = element.rpartition(" ")
+        if not self._open and tag != "sbml":
             raise ModelError(f"The file is XML, but not SBML: it begins with <{tag[:60]}>.")
-        open_elements.append(tag)
-        if len(open_elements) > DEEPEST_XML:
+        if (package := _PACKAGE.fullmatch(space)) and not self._skipped:
+            _check_package(package[1], tag)
+        if self._skipped or tag in _REMARKS or package:
+            self._skipped += 1
+            return
+        self._check_limits(attributes.get("formula", ""))  # Level 1 has text
+        kept = {key: x for key, x in attributes.items() if not _IDLE_ATTRIBUTE.fullmatch(key)}
+        if not self._open or self._open[-1][0] != space:
+            kept["xmlns"] = space
+        self._open.append((space, tag))
+        self._keep("\n" * (self._parser.CurrentLineNumber - self._line))
+        self._keep(f"<{tag}{''.join(f' {key}={quoteattr(x)}' for key, x in kept.items())}>")
+
+    def _end(self, _: str) -> None:
+        if self._skipped:
+            self._skipped -= 1
+        else:
+            self._keep(f"</{self._open.pop()[1]}>")
+
+    def _words(self, text: str) -> None:
+        if not self._skipped:
+            self._keep(escape(text))
+
+    def _keep(self, text: str) -> None:
+        self._kept.append(text)
+        self._line += text.count("\n")
+
+    def _check_limits(self, formula: str) -> None:
+        if len(self._open) >= DEEPEST_XML:
             raise ModelError(
                 f"The file is nested more than {DEEPEST_XML} deep, which is the limit."
             )
-        in_formula = in_formula + 1 if "math" in open_elements[:-1] else 0
-        if (
-            max(in_formula, len(attributes.get("formula", ""))) > MOST_OPERATIONS
-        ):  # Level 1 has text
+        is_math = any(tag == "math" for _, tag in self._open)
+        self._in_formula = self._in_formula + 1 if is_math else 0
+        if max(self._in_formula, len(formula)) > MOST_OPERATIONS:
             raise ModelError(
-                f"The formula at line {parser.CurrentLineNumber} passes the limit of "
+                f"The formula at line {self._parser.CurrentLineNumber} passes the limit of "
                 f"{MOST_OPERATIONS} operations. Simplify it."
             )
-        if "annotation" not in open_elements and (package := _PACKAGE.fullmatch(element)):
-            _check_package(package[1], tag)
 
-    def doctype(*_: Any) -> None:
-        raise ModelError(
-            "The file has a DOCTYPE, whose entities could name other files. SBML needs none, "
-            "so remove it."
-        )
 
-    parser = expat.ParserCreate(namespace_separator=" ")
-    parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, doctype
-    parser.EndElementHandler = lambda _: open_elements.pop()
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        raise ModelError(
-            f"The file is not valid XML: {expat.ErrorString(error.code)} at line {error.lineno}. "
-            "Export or download it again. An Antimony file must end in .ant."
-        ) from None
+def _refuse_doctype(*_: Any) -> None:
+    raise ModelError(
+        "The file has a DOCTYPE, whose entities could name other files. SBML needs none, "
+        "so remove it."
+    )
 
 
 def _check_package(package: str, tag: str) -> None:
