@@ -17,6 +17,8 @@ from .quantities import Quantities
 State = Mapping[str, float]
 
 _STATES = 40  # at which a rate's sign is tried
+_FEW = (1.0, 2.0, 3.0)  # counts at which a threshold would show, and which random states miss
+_MANY = 1e15
 _ROUNDING = 1e-9  # a net rate within this share of its parts is taken as 0
 
 
@@ -27,13 +29,14 @@ def one_way_reactions(quantities: Quantities) -> Iterator[Reaction]:
     states = list(_reachable(contents.reactions, start))
     for written in contents.reactions:
         reaction = replace(written, rate=quantities.rate(written.rate))
+        if both := _across_threshold(quantities, reaction, states):
+            yield from both
+            continue
         if (parts := _difference(quantities, reaction)) is None:
             yield reaction
             continue
         outside, gain, loss = parts
-        forward = replace(reaction, rate=product(*outside, gain))
-        label = f"{reaction.label}:reverse"
-        reverse = Reaction(label, reaction.after, reaction.before, product(*outside, loss))
+        forward, reverse = _directions(reaction, outside, gain, loss)
         is_plain = all(_is_transition(quantities, r, states) for r in (forward, reverse))
         backward = [s for s in (start, *states) if _exceeds(quantities, reverse, forward, s)]
         is_net = (
@@ -52,12 +55,64 @@ def one_way_reactions(quantities: Quantities) -> Iterator[Reaction]:
             )
 
 
+def _directions(
+    reaction: Reaction, outside: list[Formula], gain: Formula, loss: Formula
+) -> tuple[Reaction, Reaction]:
+    label = f"{reaction.label}:reverse"
+    reverse = Reaction(label, reaction.after, reaction.before, product(*outside, loss))
+    return replace(reaction, rate=product(*outside, gain)), reverse
+
+
+def _across_threshold(
+    quantities: Quantities, reaction: Reaction, states: list[State]
+) -> tuple[Reaction, Reaction] | None:
+    """Growth that is negative among few individuals, as an Allee law is, multiplied out in full.
+
+    Splitting only one of its differences would leave both directions negative somewhere.
+    """
+    factors = _written_out(quantities, reaction.rate).factors
+    differences = [f for f in factors if _has_minus(f) and quantities.species_in(f)]
+    if not differences or len(_changed(reaction)) > 1:
+        return None
+    *few, many = (dict.fromkeys(quantities.contents.counted, count) for count in (*_FEW, _MANY))
+    rising = [
+        difference
+        for difference in differences
+        if _changed(reaction) <= quantities.species_in(difference)
+        and quantities.value(difference, few[0]) < 0 < quantities.value(difference, many)
+    ]
+    if not rising or not any(quantities.value(reaction.rate, state) < 0 for state in few):
+        return None
+    gain, loss = ONE, ZERO
+    for more, less in map(_gain_and_loss, differences):
+        gain, loss = (
+            total(product(gain, more), product(loss, less)),
+            total(product(gain, less), product(loss, more)),
+        )
+    both = _directions(reaction, [f for f in factors if f not in differences], gain, loss)
+    return both if all(_is_transition(quantities, r, [*few, *states]) for r in both) else None
+
+
+def _has_minus(factor: Formula) -> bool:
+    return any(sign < 0 for sign, _ in signed_terms(factor))
+
+
+def _gain_and_loss(difference: Formula) -> tuple[Formula, Formula]:
+    terms = list(signed_terms(difference))
+    gain, loss = (total(*(term for s, term in terms if s == sign)) for sign in (1, -1))
+    return gain, loss
+
+
+def _changed(reaction: Reaction) -> set[str]:
+    return {*(reaction.before - reaction.after), *(reaction.after - reaction.before)}
+
+
 def _difference(
     quantities: Quantities, reaction: Reaction
 ) -> tuple[list[Formula], Formula, Formula] | None:
     """The rate as factors times (gain - loss), if it has a difference that matters."""
     factors = list(_written_out(quantities, reaction.rate).factors)
-    differences = [f for f in factors if any(sign < 0 for sign, _ in signed_terms(f))]
+    differences = [f for f in factors if _has_minus(f)]
     in_counts = [f for f in differences if quantities.species_in(f)]
     constant = [f for f in differences if f not in in_counts]
     negative = [f for f in constant if quantities.value(f) < 0]
@@ -66,9 +121,7 @@ def _difference(
     if not (chosen := in_counts or negative or growth * _is_own_growth(quantities, reaction)):
         return None
     factors.remove(chosen[0])
-    terms = list(signed_terms(chosen[0]))
-    gain, loss = (total(*(term for s, term in terms if s == sign)) for sign in (1, -1))
-    return factors, gain, loss
+    return factors, *_gain_and_loss(chosen[0])
 
 
 def _written_out(quantities: Quantities, rate: Formula) -> Formula:
@@ -77,7 +130,7 @@ def _written_out(quantities: Quantities, rate: Formula) -> Formula:
     for factor in rate.factors:
         if factor.kind == "name" and factor.content in quantities.meanings:
             inner = _written_out(quantities, quantities.meanings[factor.content])
-            if any(sign < 0 for f in inner.factors for sign, _ in signed_terms(f)):
+            if any(map(_has_minus, inner.factors)):
                 factor = inner
         factors.append(factor)
     return product(*factors)
@@ -85,7 +138,7 @@ def _written_out(quantities: Quantities, rate: Formula) -> Formula:
 
 def _is_own_growth(quantities: Quantities, reaction: Reaction) -> bool:
     """Whether the reaction changes one species, at a rate that depends on that one alone."""
-    changed = {*(reaction.before - reaction.after), *(reaction.after - reaction.before)}
+    changed = _changed(reaction)
     return len(changed) == 1 and quantities.species_in(reaction.rate) == changed
 
 
