@@ -319,7 +319,7 @@ def test_infected_also_applies_to_other_models():
         ({"values": SIS_VALUES | {"I": -1}}, "amount of I is negative"),
         ({"events": [("time > 3", {"I": "0"})]}, "e1 changes the count of I"),
         ({"events": [("I > 3", {"beta": "0"})]}, "e1 is not triggered by a fixed time"),
-        ({"events": [("time < 3", {"beta": "0"})]}, "e1 is not triggered by a fixed time"),
+        ({"events": [("sin(time) < 0", {"beta": "0"})]}, "e1 is not triggered by a fixed time"),
         ({"events": [("time > 3", {"beta": "I"})]}, "e1 depends on I"),
         ({"events": [("time > 3", {"beta": "0"})] * 2}, "order matters"),
         (
@@ -359,7 +359,7 @@ def test_limits_on_size_and_nesting(load):
 
     text, deep = sbml(SIS, SIS_VALUES), 50_000
     for content, message in [
-        (text.replace("<ci> N </ci>", "<apply><abs/>" * deep + "</apply>" * deep), "100 deep"),
+        (text.replace("<ci> N </ci>", "<apply><abs/>" * deep + "</apply>" * deep), "250 deep"),
         (text.replace("<ci> gamma </ci>", "<ci> gamma </ci>" * deep), "5000 operations"),
         (sbml(["-> X : f59(X)"], {"X": 5}, edit=doubling), "5000 operations"),
         (text + " " * 10**7, "10,000,000 bytes"),

@@ -30,6 +30,7 @@ class Event:
     label: str
     trigger: Formula
     can_fire_at_start: bool
+    has_delay: bool
     assignments: dict[str, Formula]
 
 
@@ -43,7 +44,9 @@ class Contents:
     counted: list[str] = field(default_factory=list)  # the species that reactions change
     initial: dict[str, Formula | None] = field(default_factory=dict)
     rules: dict[str, Formula] = field(default_factory=dict)
+    ruled: list[str] = field(default_factory=list)  # `rules` has the reactions' rates as well
     containers: list[str] = field(default_factory=list)  # what SBML calls compartments
+    stoichiometries: list[str] = field(default_factory=list)  # those that formulas may name
     reactions: list[Reaction] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
 
@@ -65,11 +68,13 @@ def read_contents(libsbml: Any, model: Any) -> Contents:
         found.initial[assignment.getSymbol()] = translate(assignment.getMath())
     for rule in model.getListOfRules():
         found.rules[rule.getVariable()] = translate.formula_of(rule)
+    found.ruled = list(found.rules)
     found.events = [_event(event, translate) for event in model.getListOfEvents()]
     fixed = {
         s.getId() for s in model.getListOfSpecies() if s.getBoundaryCondition() or s.getConstant()
     }
     reactions = [_reaction(found, r, translate) for r in model.getListOfReactions()]
+    _name_stoichiometries(found, model)
     changed = {s for r in reactions for s in (*r.before, *r.after) if r.change(s)} - fixed
     found.counted = [species for species in found.volumes if species in changed]
     if len(changed) > MOST_SPECIES:
@@ -178,13 +183,20 @@ def _side(found: Contents, label: str, references: Any) -> Counter[str]:
     return +side
 
 
+def _name_stoichiometries(found: Contents, model: Any) -> None:
+    for reaction in model.getListOfReactions():
+        for reference in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
+            if reference.isSetId() and reference.getId() not in found.titles:
+                _declare(found, reference, decimal(reference.getStoichiometry()))
+                found.stoichiometries.append(reference.getId())
+
+
 def _event(event: Any, translate: Translator) -> Event:
     label, trigger = (event.getId() or event.getName() or "with no name")[:60], event.getTrigger()
-    if event.isSetDelay() and translate(event.getDelay().getMath()) != ZERO:
-        raise ModelError(f"The event {label} has a delay. Add it to the time in its trigger.")
     return Event(
         label,
         translate(trigger and trigger.getMath()),
         trigger is not None and not trigger.getInitialValue(),
+        event.isSetDelay() and translate(event.getDelay().getMath()) != ZERO,
         {a.getVariable(): translate(a.getMath()) for a in event.getListOfEventAssignments()},
     )

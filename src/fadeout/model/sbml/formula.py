@@ -15,6 +15,7 @@ from ..expressions import DEEPEST_NESTING, LARGEST_EXPONENT
 
 MOST_OPERATIONS = 5000  # in one formula, once its functions are written out
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_MOST_NESTED = 8  # pieces; each if inside another makes a rate several times slower to bound
 _LONGEST_FRACTION = 4000  # bits; a longer value goes on as a float
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": math.exp,
@@ -38,7 +39,8 @@ class Formula:
     """An operation on its parts.
 
     A leaf is a `number`, a `name`, `time`, `pi`, or a feature that is `refused` if it is ever
-    needed. A comparison has four parts: `<` of (a, b, x, y) is if(a < b, x, y).
+    needed. A comparison has four parts: `<` of (a, b, x, y) is if(a < b, x, y). A long
+    `piecewise` has a value and its condition in turn, and then the value otherwise.
     """
 
     kind: str
@@ -92,6 +94,9 @@ class Formula:
             left, right, if_so, if_not = self.parts
             holds = COMPARISONS[self.kind](left.value(of), right.value(of))
             return (if_so if holds else if_not).value(of)
+        if self.kind == "piecewise":
+            pieces = zip(self.parts[::2], [*self.parts[1::2], ONE])
+            return next(value for value, condition in pieces if condition.value(of)).value(of)
         values = [part.value(of) for part in self.parts]
         try:
             result = _power(*values) if self.kind == "power" else _FUNCTIONS[self.kind](*values)
@@ -142,12 +147,42 @@ def product(*factors: Formula) -> Formula:
     return Formula("product", tuple(kept)) if len(kept) > 1 else (*kept, ONE)[0]
 
 
+def chosen(condition: Formula, if_so: Formula, if_not: Formula) -> Formula:
+    if condition.kind == "number":
+        return if_so if condition.content else if_not
+    if condition.kind in COMPARISONS:
+        branches = (chosen(branch, if_so, if_not) for branch in condition.parts[2:])
+        return built(condition.kind, *condition.parts[:2], *branches)
+    return built(">", built("abs", condition), ZERO, if_so, if_not)
+
+
+def piecewise(*parts: Formula) -> Formula:
+    """A long one stays flat while it has open conditions, since it may become a schedule."""
+    if len(parts) // 2 <= _MOST_NESTED:
+        return nested(*parts)
+    for value, condition in zip(parts[::2], parts[1::2]):
+        if condition.names or TIME in condition.nodes():
+            return Formula("piecewise", parts)
+        if condition.value(lambda _: None):
+            return value
+    return parts[-1]
+
+
+def nested(*parts: Formula) -> Formula:
+    """The parts of a piecewise formula, as one comparison inside another."""
+    result = parts[-1]
+    for value, condition in reversed(list(zip(parts[::2], parts[1::2]))):
+        result = chosen(condition, value, result)
+    return result
+
+
 def built(kind: str, *parts: Formula) -> Formula:
     builders: dict[str, Callable[..., Formula]] = {
         "sum": total,
         "product": product,
         "minus": negative,
         "inverse": inverse,
+        "piecewise": piecewise,
     }
     return builders[kind](*parts) if kind in builders else Formula(kind, parts)
 
@@ -172,3 +207,8 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 ZERO, ONE, TIME = number(0), number(1), Formula("time")
+GAP = Formula(
+    "refused",
+    content="A piecewise formula has no value otherwise, and its conditions leave a gap. Give it "
+    "one.",
+)

@@ -3,24 +3,34 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .contents import Contents, Reaction
+from .formula import COMPARISONS
 from .net_rates import one_way_reactions
 from .printing import names_for, text, words_of
 from .quantities import Quantities
+from .timeline import Order
 from .totals import conserved_totals, size_of, start_within
+from .variables import Variables, variables_of
 
 
-def model_keys(quantities: Quantities, infected: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
-    """The keys, and the notes for the user."""
+class Translation(NamedTuple):
+    keys: dict[str, Any]
+    notes: list[str]  # what to tell the user about the way that the file was read
+    variables: Variables
+
+
+def model_keys(quantities: Quantities, infected: Sequence[str]) -> Translation:
     contents = quantities.contents
     reactions = list(one_way_reactions(quantities))
-    totals = conserved_totals(quantities, reactions)
+    totals = conserved_totals(quantities, reactions, infected)
     size = size_of(quantities, reactions, totals)
     start = start_within(quantities, totals, infected)
 
     formulas = [*(r.rate for r in reactions), *(t.value for t in totals), *start.values()]
+    orders = _orders_at_stake(quantities, quantities.needed_by(formulas))
+    formulas += (side for order in orders for side in (order.left, order.right))
     needed = quantities.needed_by(formulas)
     in_order = [s for s in dict.fromkeys([*contents.titles, *quantities.meanings]) if s in needed]
     in_order = [size, *in_order] if size else in_order
@@ -38,6 +48,7 @@ def model_keys(quantities: Quantities, infected: Sequence[str]) -> tuple[dict[st
         "size": size and names[size],
         "infected": [names[species] for species in infected],
         "totals": [f"{text(t.members, names)} = {text(t.value, names)}" for t in totals],
+        "assume": [f"{text(a, names)} {relation} {text(b, names)}" for a, relation, b in orders],
         "parameters": {names[s]: value for s, value in values.items() if value is not None},
         "definitions": {names[s]: text(f, names) for s, f in defined.items() if values[s] is None},
         "schedules": {
@@ -57,7 +68,20 @@ def model_keys(quantities: Quantities, infected: Sequence[str]) -> tuple[dict[st
         for forward, reverse in pairwise(reactions)
         if reverse.label == f"{forward.label}:reverse"
     ]
-    return keys, [*quantities.notes, *splits]
+    return Translation(keys, [*quantities.notes, *splits], variables_of(quantities, names))
+
+
+def _orders_at_stake(quantities: Quantities, needed: set[str]) -> list[Order]:
+    """Those between the times of events or pieces that the model's parameters could upset."""
+    orders = (order for s, own in quantities.orders.items() if s in needed for order in own)
+    return [
+        order
+        for order in dict.fromkeys(orders)
+        if quantities.needed_by([order.left, order.right]) & needed
+        and not any(
+            node.kind in COMPARISONS for node in (*order.left.nodes(), *order.right.nodes())
+        )
+    ]
 
 
 def _own_titles(contents: Contents, symbols: Sequence[str]) -> dict[str, str]:

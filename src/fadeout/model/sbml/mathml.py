@@ -11,16 +11,18 @@ from typing import Any
 
 from ...runtime.errors import ModelError
 from .formula import (
-    COMPARISONS,
+    GAP,
     ONE,
     TIME,
     ZERO,
     Formula,
     built,
+    chosen,
     inverse,
     name,
     negative,
     number,
+    piecewise,
     product,
     total,
 )
@@ -125,6 +127,12 @@ def _number(node: Any) -> Formula:
 
 def _children(node: Any) -> list[Any]:
     """libsbml nests a long sum or product in pairs, too deeply for recursion."""
+    if node.isPiecewise():  # and some editors put each further piece into the value otherwise
+        pieces = [node]
+        while len(pieces) % 2 and pieces[-1].isPiecewise():
+            last = pieces.pop()
+            pieces += map(last.getChild, range(last.getNumChildren()))
+        return pieces
     is_chain = node.getOperatorName() in ("plus", "times")
     found, waiting = [], [node]
     while waiting:
@@ -164,11 +172,7 @@ def _operation(operation: str, parts: list[Formula]) -> Formula:
         case "exponentiale", []:
             return built("exp", ONE)
         case "piecewise", [_, *_]:
-            gap = _refused("A piecewise formula has no value otherwise. Give it one.")
-            result = parts[-1] if len(parts) % 2 else gap
-            for value, condition in reversed(list(zip(parts[::2], parts[1::2]))):
-                result = _chosen(condition, value, result)
-            return result
+            return piecewise(*parts, *[GAP] * (len(parts) % 2 == 0))
     return _logic(operation, parts)
 
 
@@ -177,11 +181,11 @@ def _logic(operation: str, parts: list[Formula]) -> Formula:
         case "true" | "false", []:
             return ONE if operation == "true" else ZERO
         case "not", [x]:
-            return _chosen(x, ZERO, ONE)
+            return chosen(x, ZERO, ONE)
         case "and", _:
-            return reduce(lambda rest, x: _chosen(x, rest, ZERO), reversed(parts), ONE)
+            return reduce(lambda rest, x: chosen(x, rest, ZERO), reversed(parts), ONE)
         case "or", _:
-            return reduce(lambda rest, x: _chosen(x, ONE, rest), reversed(parts), ZERO)
+            return reduce(lambda rest, x: chosen(x, ONE, rest), reversed(parts), ZERO)
         case "eq", [_, _, *_]:
             return _logic("and", [_logic("leq", parts), _logic("geq", parts)])
         case "neq", [_, _]:
@@ -190,15 +194,6 @@ def _logic(operation: str, parts: list[Formula]) -> Formula:
             pairs = [built(_RELATIONS[operation], x, y, ONE, ZERO) for x, y in pairwise(parts)]
             return _logic("and", pairs)
     return _unknown(operation, parts)
-
-
-def _chosen(condition: Formula, if_so: Formula, if_not: Formula) -> Formula:
-    if condition.kind == "number":
-        return if_so if condition.content else if_not
-    if condition.kind in COMPARISONS:
-        branches = (_chosen(branch, if_so, if_not) for branch in condition.parts[2:])
-        return built(condition.kind, *condition.parts[:2], *branches)
-    return built(">", built("abs", condition), ZERO, if_so, if_not)
 
 
 def _unknown(function: str, parts: list[Formula]) -> Formula:

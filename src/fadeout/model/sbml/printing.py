@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from ...runtime.errors import ModelError
 from ..names import LONGEST_NAME, python_name
 from ..toml_writer import number_text
-from .formula import COMPARISONS, Formula, signed_terms
+from .formula import COMPARISONS, Formula, nested, signed_terms
 
 # Identifiers that an editor made up, for which the name that it displays says more.
 _MADE_UP = re.compile(r"(species|parameter|reaction|compartment)_\d+|mw[0-9a-f_]{36}|.*_J\d+")
@@ -60,6 +60,8 @@ def text(formula: Formula, names: Mapping[str, str]) -> str:
             below = [factor(f.parts[0]) for f in node.factors if f.kind == "inverse"]
             divisor = f"({'*'.join(below)})" if len(below) > 1 else "".join(below)
             return ("*".join(above) or "1") + (f"/{divisor}" if below else "")
+        if node.kind == "piecewise":
+            return bare(nested(*node.parts))
         if node.kind == "power":
             return "^".join(f"({bare(p)})" if p.kind == "power" else factor(p) for p in node.parts)
         parts = [bare(part) for part in node.parts]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...runtime.errors import ModelError, suggestion
 from .contents import Contents
-from .events import check_targets, schedules_of
+from .events import Schedule, events_that_matter, schedules_of
 from .formula import (
     ONE,
     TIME,
@@ -17,10 +17,13 @@ from .formula import (
     inverse,
     name,
     negative,
+    nested,
     product,
     signed_terms,
     total,
 )
+from .gaps import without_gaps
+from .timeline import JUST_AFTER, NotFixedTimes, Timeline
 
 POPULATION = ":population"  # the number of individuals in an amount of 1
 
@@ -36,9 +39,18 @@ class Quantities:
         self.contents, self.notes = contents, list[str]()
         self.meanings: dict[str, Formula] = {} if population is None else {POPULATION: population}
         self.scale = ONE if population is None else name(POPULATION)
-        scheduled = {target for event in contents.events for target in event.assignments}
-        self._varying = {*contents.counted, *scheduled}
-        check_targets(contents)
+        self.start: dict[str, Formula] = {}
+        self.schedules: dict[str, Schedule] = {}
+        self._in_steps: dict[Formula, Formula] = {}
+        self._events = events_that_matter(contents)
+        scheduled = {target for event in self._events for target in event.assignments}
+        self.recorded = {s for event in contents.events for s in event.assignments} - scheduled
+        if self.recorded:
+            self.notes.append(
+                f"Events set {', '.join(sorted(self.recorded))[:200]}, which no rate depends on, "
+                "so that is ignored."
+            )
+        self.varying = {*contents.counted, *scheduled}
         self._at_start: dict[Formula, Formula] = {TIME: ZERO}
         contents.titles |= {
             f"{s}:initial": f"{s}_initial" for s in contents.titles if s in scheduled
@@ -50,18 +62,21 @@ class Quantities:
         self._read_counts()
         for symbol in order:
             if symbol in contents.rules:
-                self.meanings[symbol] = self.in_counts(contents.rules[symbol])
+                self.meanings[symbol] = self.in_counts(contents.rules[symbol], symbol)
         self.start = {
             species: self.tidied(product(self._at_start[name(species)], self._per_count(species)))
             for species in contents.counted
         }
         first = {symbol: self._at_start[name(symbol)] for symbol in sorted(scheduled)}
-        steps = schedules_of(contents.events, first, self._varying, self.in_counts, self.value)
-        self.schedules = {symbol: s for symbol, s in steps.items() if len(s.times) > 1}
+        steps = schedules_of(self._events, first, self.varying, self.in_counts, self._timeline)
+        self.schedules |= {symbol: s for symbol, s in steps.items() if len(s.times) > 1}
         self.meanings |= {symbol: s.values[0] for symbol, s in steps.items() if len(s.times) == 1}
+        self.orders = {s: row.orders for s, row in (self.schedules | steps).items()}
 
-    def in_counts(self, formula: Formula) -> Formula:
-        return self.tidied(formula.replaced(self._in_counts))
+    def in_counts(self, formula: Formula, owner: str = "data") -> Formula:
+        """Any schedule that this gives is named after the `owner`."""
+        in_counts = self._scheduled(formula.replaced(self._in_counts), owner)
+        return self.tidied(without_gaps(in_counts, self.contents.counted))
 
     def rate(self, law: Formula) -> Formula:
         """A kinetic law is the whole rate, in amounts per unit of time."""
@@ -123,6 +138,47 @@ class Quantities:
                 return product(self.tidied(inner), factor)
         return formula
 
+    def _timeline(self, conditions: list[Formula]) -> tuple[Timeline, list[Formula]]:
+        """With the conditions, in which any rule that depends on time is written out."""
+        rules = {s: self.meanings[s] for s in self.varying & self.meanings.keys()}
+        written = [self.in_counts(condition) for condition in conditions]
+        while found := set().union(*(condition.names for condition in written)) & self.varying:
+            if not found <= rules.keys():
+                raise NotFixedTimes
+            written = [c.replaced({name(s): rules[s] for s in found}) for c in written]
+        return Timeline(written, self.value), written
+
+    def _scheduled(self, formula: Formula, owner: str) -> Formula:
+        """With each long piecewise formula as a schedule, if time alone decides its value."""
+        if not formula.parts:
+            return formula
+        if formula.kind != "piecewise":
+            return built(formula.kind, *(self._scheduled(part, owner) for part in formula.parts))
+        if formula not in self._in_steps:
+            parts = [self._scheduled(part, owner) for part in formula.parts]
+            try:
+                self._in_steps[formula] = self._schedule(parts, owner)
+            except NotFixedTimes:
+                self._in_steps[formula] = nested(*parts)
+        return self._in_steps[formula]
+
+    def _schedule(self, parts: list[Formula], owner: str) -> Formula:
+        if any(map(self.species_in, parts)):
+            raise NotFixedTimes
+        timeline, conditions = self._timeline(parts[1::2])
+        steps = Schedule([], [], timeline.orders)
+        for moment, time in timeline.times.items():
+            parts[1::2] = [timeline.decided(c, moment, JUST_AFTER) for c in conditions]
+            steps.times.append(time)
+            steps.values.append(self.tidied(without_gaps(nested(*parts), ())))
+        if len(steps.times) == 1:
+            return steps.values[0]
+        symbol = f":schedule_{len(self.schedules)}"
+        self.contents.titles[symbol] = f"{owner}_in_time"
+        self.schedules[symbol], self._at_start[name(symbol)] = steps, steps.values[0]
+        self.varying.add(symbol)
+        return name(symbol)
+
     def _defining(self, symbol: str) -> Formula:
         contents = self.contents
         if symbol in contents.rules:
@@ -140,7 +196,7 @@ class Quantities:
     def _in_order(self) -> list[str]:
         """Each symbol comes after those that define it."""
         contents = self.contents
-        in_events = (f for e in contents.events for f in (e.trigger, *e.assignments.values()))
+        in_events = (f for e in self._events for f in (e.trigger, *e.assignments.values()))
         symbols = sorted({*contents.initial, *contents.rules}.union(*(f.names for f in in_events)))
         try:
             graph = {symbol: sorted(self._defining(symbol).names) for symbol in symbols}
@@ -154,14 +210,15 @@ class Quantities:
     def _read_start(self, symbol: str) -> None:
         """In an initial assignment, whatever varies means its value at time 0."""
         contents, formula = self.contents, self._defining(symbol)
-        at_start = formula.replaced(self._at_start)
-        if symbol in contents.rules and (formula.names & self._varying or TIME in formula.nodes()):
-            self._varying.add(symbol)
-        if symbol in contents.containers and symbol in self._varying:
+        at_start = without_gaps(formula.replaced(self._at_start), ())
+        is_number = symbol in contents.stoichiometries
+        if symbol in contents.rules and (formula.names & self.varying or TIME in formula.nodes()):
+            self.varying.add(symbol)
+        if symbol in contents.containers and symbol in self.varying:
             raise ModelError(f"The volume of {symbol[:60]} changes in time. Make it constant.")
-        if symbol in contents.containers and at_start == ONE:
-            self._at_start[name(symbol)] = self._in_counts[name(symbol)] = ONE
-        elif symbol not in self._varying:
+        if is_number or (symbol in contents.containers and at_start == ONE):
+            self._at_start[name(symbol)] = self._in_counts[name(symbol)] = at_start
+        elif symbol not in self.varying:
             self.meanings[symbol] = at_start
         elif symbol in contents.rules or symbol in contents.counted:
             self._at_start[name(symbol)] = at_start

@@ -17,11 +17,13 @@ from .antimony import antimony_to_sbml
 from .contents import Contents, read_contents
 from .document import LARGEST_SBML, read_document, sbml_text
 from .formula import number
-from .keys import model_keys
+from .keys import Translation, model_keys
 from .printing import names_for
 from .quantities import POPULATION, Quantities
+from .totals import is_whole
 
 _FEWEST_ROUNDED = 10  # if every amount is below this, one that is not whole is no count
+_LARGEST_SHARE = 1000  # beside an amount below 1, those up to this may be per cent or per thousand
 
 
 def read_sbml(
@@ -51,8 +53,8 @@ def _population_name(contents: Contents) -> str:
 
 def translate(
     contents: Contents, infected: Sequence[str], values: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[str]]:
-    """The keys of a model file, and what to tell the user about the way that it was read.
+) -> Translation:
+    """The keys of a model file, with notes, and the variables that are no part of its table.
 
     `values` are the user's, of which only the population matters here.
     """
@@ -81,11 +83,6 @@ def _in_counts(contents: Contents, population: Any) -> Quantities:
                 f"counts. Give the number of individuals in an amount of 1, as in {key}=10000; "
                 f"or {key}=1 if they are counts."
             )
-        if rounded := [s for s, n in amounts.items() if not math.isclose(n, round(n))]:
-            quantities.start |= {species: number(round(amounts[species])) for species in rounded}
-            quantities.notes.append(
-                f"The initial amount of {', '.join(rounded)} is rounded to a whole count."
-            )
         return quantities
     if (size := read_parameter(key, population)) <= 0:
         raise DomainError(f"{key} = {shown(size)}: this needs {key} > 0.")
@@ -100,10 +97,10 @@ def _in_counts(contents: Contents, population: Any) -> Quantities:
 
 def _are_fractions(amounts: Sequence[Fraction | float]) -> bool:
     """Whether rounding would distort them; or they are S = 1, I = 0, which could be either."""
-    broken = [amount for amount in amounts if not math.isclose(amount, round(amount))]
+    broken = [amount for amount in amounts if not is_whole(amount)]
     if not broken:
         return sum(amounts) == 1 and len(amounts) > 1 and amounts[0] == 1
-    return min(broken) < 1 or max(amounts) < _FEWEST_ROUNDED
+    return max(amounts) < _FEWEST_ROUNDED or (min(broken) < 1 and max(amounts) <= _LARGEST_SHARE)
 
 
 def _species(contents: Contents, given: str) -> str:

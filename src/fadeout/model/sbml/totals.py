@@ -11,11 +11,12 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from .contents import Reaction
-from .formula import Formula, inverse, name, negative, number, product, signed_terms, total
+from .formula import ZERO, Formula, inverse, name, negative, number, product, signed_terms, total
 from .quantities import POPULATION, Quantities
 
 # Fractions that add up to within this of 1 are meant to, as when S = 1 beside I = 1e-6.
 _NEARLY_WHOLE = 1e-4
+_ROUNDING = 1e-9  # in an amount that an editor worked out
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,19 @@ class Total:
         return _weighted({name(species): weight for species, weight in self.weights.items()})
 
 
-def conserved_totals(quantities: Quantities, reactions: Sequence[Reaction]) -> list[Total]:
-    """A total that is only a number becomes a parameter, so that it can be varied."""
+def is_whole(amount: Fraction | float) -> bool:
+    return math.isclose(amount, round(amount), rel_tol=1e-14, abs_tol=_ROUNDING)
+
+
+def conserved_totals(
+    quantities: Quantities, reactions: Sequence[Reaction], infected: Collection[str]
+) -> list[Total]:
+    """Each is whole. One that is only a number becomes a parameter, so that it can be varied."""
     sums, totals = _conserved(quantities.contents.counted, reactions), list[Total]()
+    if POPULATION not in quantities.meanings:
+        _round_start(quantities, sums, infected)
     divisors = _divisors(quantities, reactions)
-    amounts = [_amount(quantities, weights) for weights in sums]
+    amounts = [_whole_amount(quantities, weights) for weights in sums]
     for weights, value in zip(sums, amounts):
         if not value.names and (count := quantities.value(value)) > 0:
             equal = [d for d in divisors if quantities.value(name(d)) == count]
@@ -51,15 +60,13 @@ def start_within(
     """The starting counts, in which each total's largest uninfected member takes up the rest."""
     start = dict(quantities.start)
     for own in totals:
-        shared = {s for other in totals if other is not own for s in other.weights}
-        able = [s for s, w in own.weights.items() if w == 1 and s not in (*infected, *shared)]
-        if not able:
+        largest = _largest(quantities, own.weights, [t.weights for t in totals], infected)
+        if largest is None:
             continue
-        largest = max(able, key=lambda species: quantities.value(start[species]))
         rest = _amount(quantities, {s: w for s, w in own.weights.items() if s != largest})
         if POPULATION in rest.names:  # the others will be rounded, so a formula would be off
             del start[largest]
-        elif start[largest].kind == "sum" or not start[largest].names:
+        elif start[largest].kind == "sum" or start[largest].names <= {POPULATION}:
             start[largest] = _combined(quantities, [(1, own.value), (-1, rest)])
     return start
 
@@ -75,6 +82,50 @@ def size_of(
     formulas = [*(r.rate for r in reactions), *(t.value for t in totals)]
     scaling = [d for d in _divisors(quantities, reactions) if _scales(quantities, formulas, d)]
     return scaling[0] if len(scaling) == 1 else None
+
+
+def _largest(
+    quantities: Quantities,
+    own: dict[str, int],
+    sums: Sequence[dict[str, int]],
+    infected: Collection[str],
+) -> str | None:
+    """Of the uninfected members that can take up a change in this sum, and in no other."""
+    shared = {s for other in sums if other is not own for s in other}
+    able = [s for s, w in own.items() if w == 1 and s not in (*infected, *shared)]
+    return max(able, key=lambda s: quantities.value(quantities.start[s]), default=None)
+
+
+def _round_start(
+    quantities: Quantities, sums: Sequence[dict[str, int]], infected: Collection[str]
+) -> None:
+    """To whole counts, in such a way that a total which is whole keeps its value."""
+    start, amounts = quantities.start, [_amount(quantities, weights) for weights in sums]
+    broken = {s: x for s, f in start.items() if (x := quantities.value(f)) != round(x)}
+    start |= {species: number(round(x)) for species, x in broken.items()}
+    for weights, amount in zip(sums, amounts):
+        largest, value = _largest(quantities, weights, sums, infected), quantities.value(amount)
+        if largest and broken.keys() & weights and value == round(value):
+            rest = _amount(quantities, {s: w for s, w in weights.items() if s != largest})
+            if value >= quantities.value(rest):
+                start[largest] = _combined(quantities, [(1, amount), (-1, rest)])
+    if rounded := [species for species, x in broken.items() if not is_whole(x)]:
+        lost = [species for species in rounded if start[species] == ZERO]
+        quantities.notes.append(
+            f"The initial amount of {', '.join(rounded)} is rounded to a whole count."
+            + f" That leaves nobody in {', '.join(lost)}." * bool(lost)
+        )
+
+
+def _whole_amount(quantities: Quantities, weights: dict[str, int]) -> Formula:
+    """A share of the population need not be a whole number of individuals, but a total must."""
+    amount = _amount(quantities, weights)
+    if POPULATION not in quantities.meanings or is_whole(value := quantities.value(amount)):
+        return amount
+    quantities.notes.append(
+        f"The total of {', '.join(weights)} is rounded from {float(value):.12g} to {round(value)}."
+    )
+    return _weighted({name(POPULATION): round(value) / quantities.value(name(POPULATION))})
 
 
 def _conserved(species: Sequence[str], reactions: Sequence[Reaction]) -> list[dict[str, int]]:
