@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -63,6 +63,7 @@ class Model(Table):
     formula_arguments: Mapping[str, Any] = {}
     _given: Mapping[str, Any] = {}
     _reading_notes: Sequence[str] = ()
+    _variables: Callable[..., dict[str, Any]] | None = None  # SBML's, beside the compartments
     _example: Path | None = None  # the shipped file, as long as this model is just what it says
 
     @classmethod
@@ -91,7 +92,7 @@ class Model(Table):
         example = _example_named(source)
         path = example or Path(source)
         try:
-            keys, notes = _read(path, infected, values)
+            keys, notes, variables = _read(path, infected, values)
         except OSError as error:
             raise ModelError(
                 f"{path}: {error.strerror}.{suggestion(str(source), [*BUILT_IN, *examples()])} "
@@ -100,7 +101,7 @@ class Model(Table):
             ) from None
         with doing("checking the model"):
             model = cls(**{"name": path.stem, **keys})
-        model.stem, model._reading_notes = path.stem, notes
+        model.stem, model._reading_notes, model._variables = path.stem, notes, variables
         if example and example.suffix == ".toml" and infected is None and not values:
             model._example = example
             return model
@@ -216,6 +217,7 @@ class Model(Table):
         keys["infected"] = infected
         model = type(self)(**keys)
         model.stem, model.shapes, model._reading_notes = self.stem, self.shapes, self._reading_notes
+        model._variables = self._variables
         return model
 
     def _remarks(self) -> list[str]:
@@ -276,11 +278,12 @@ def _is_copy(path: Path, example: Path) -> bool:
 @doing("reading the model")
 def _read(
     path: Path, infected: list[str] | None, values: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[str]]:
-    """The keys of a model file, and notes on them, by the reader for the file's ending."""
+) -> tuple[dict[str, Any], list[str], Any]:
+    """The keys of a model file, notes on them and any other variables, by the file's ending."""
     ending = path.suffix.lower()
     if ending not in (*SBML_ENDINGS, ANTIMONY_ENDING):
-        return read_model_file(path) | ({} if infected is None else {"infected": infected}), []
+        named = {} if infected is None else {"infected": infected}
+        return read_model_file(path) | named, [], None
     from ..model.sbml.reader import read_sbml, translate
 
     antimony = import_extra("antimony", "sbml") if ending == ANTIMONY_ENDING else None

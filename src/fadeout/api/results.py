@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from ..model import Table
@@ -24,7 +24,7 @@ _Csv = tuple[Sequence[str], Iterable[Sequence[Any]]]
 class _Result:
     @classmethod
     def of(cls, found: Any, **more: Any) -> Self:
-        return cls(*(for_users(getattr(found, field.name)) for field in fields(found)), **more)
+        return cls(*(for_users(getattr(found, each.name)) for each in fields(found)), **more)
 
 
 class Tau(Estimate, OneNumber, Tabular, _Result):
@@ -115,8 +115,11 @@ class Trajectories(trajectories.Trajectories, Rows, _Result):
         counts: by compartment, the count in each record
         extinction_times: when each run died out, or infinity if it lasted
         seed: the seed that repeats these runs
+        variables: for an SBML model, the same as `counts` for its other species, and for what
+            its rules make vary
     """
 
+    variables: dict[str, Any] = field(default_factory=dict)
     _model: Table
 
     def plot(self, ax: Any = None) -> Picture:
@@ -125,10 +128,12 @@ class Trajectories(trajectories.Trajectories, Rows, _Result):
 
     def _columns(self) -> Columns:
         ours = {"run": self.run.astype(float), "time": self.time}
-        return ours | kept_apart({n: x.astype(float) for n, x in self.counts.items()}, ours)
+        theirs = {n: x.astype(float) for n, x in self.counts.items()} | self.variables
+        return ours | kept_apart(theirs, ours)
 
     def _csv(self) -> _Csv:
-        return ["run", "time", *self.counts], rows_of([self.run, self.time, *self.counts.values()])
+        theirs = {**self.counts, **self.variables}
+        return ["run", "time", *theirs], rows_of([self.run, self.time, *theirs.values()])
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -68,7 +68,9 @@ def simulate(
     with simulator_for(analysis, settings, "accumulating") as simulator:
         found = trajectories(simulator, counts, is_endemic, count, end, points)
     announce(analysis.notes)
-    return Trajectories.of(found, _model=loaded)
+    known = {symbol.name: value for symbol, value in loaded.parameters.items()} | {**found.counts}
+    variables = loaded._variables(found.time, known) if loaded._variables else {}
+    return Trajectories.of(found, variables=variables, _model=loaded)
 
 
 def outbreak_probability(
