@@ -95,3 +95,15 @@ def test_no_exact_power_is_worked_out_from_a_logarithm():
     assert float(death.rate / sp.Symbol("I")) == pytest.approx(math.e, rel=1e-11)
     with pytest.raises(ModelError, match="log or exp of a count or the time"):
         deaths("exp(exp(t))")
+
+
+@pytest.mark.slow
+def test_by_default_a_simulation_ends_before_a_schedule_makes_it_unaffordable():
+    model = Model(
+        parameters={},
+        totals=["A + B = 10^8"],
+        schedules={"k": {"from": [0, 20], "values": ["10^(-8)", 1]}},
+        transitions={"swap": "A <-> B : k*A, k*B"},
+        start={"A": 10**8},
+    )
+    assert 10 <= fadeout.simulate(model, budget=1, seed=1, workers=1).time[-1] <= 20

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model import Table
 from ..arrays import Counts
+from ..process import Process
 from .runs import EXTINCT, NARROWEST, RUNNING
 from .simulator import Simulator
 from .trajectories import Trajectories
@@ -35,6 +36,11 @@ def default_end(simulator: Simulator, start: Counts, count: int) -> float:
         end = runs.times.max()
     if end * cost > simulator.budget:
         end = _SHORTENED_SHARE * simulator.budget / cost
+    while analysis.model.schedules and not process.cycle:  # later rates can be far higher
+        mean_rate = Process(analysis.model, end).rates_at(start[None]).sum()
+        if end * max(count, NARROWEST) * mean_rate <= simulator.budget:
+            break
+        end /= 2
     return float(f"{end:.1g}")
 
 
