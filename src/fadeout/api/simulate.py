@@ -86,7 +86,9 @@ def simulate(
             simulator.events = spent * simulator.budget
             found = carried_on(simulator, found, np.linspace(0, end, points))
     announce(analysis.notes)
-    return Trajectories.of(found, _model=loaded)
+    known = {symbol.name: value for symbol, value in loaded.parameters.items()} | {**found.counts}
+    variables = loaded._variables(found.time, known) if loaded._variables else {}
+    return Trajectories.of(found, variables=variables, _model=loaded)
 
 
 def _endless(model: Model) -> Model:

@@ -1,6 +1,8 @@
 """libsbml's syntax trees as formulas. A truth value becomes the number 1 or 0."""
 
 import math
+import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
@@ -9,16 +11,18 @@ from typing import Any
 
 from ...runtime.errors import ModelError
 from .formula import (
-    COMPARISONS,
+    GAP,
     ONE,
     TIME,
     ZERO,
     Formula,
     built,
+    chosen,
     inverse,
     name,
     negative,
     number,
+    piecewise,
     product,
     total,
 )
@@ -27,16 +31,35 @@ MOST_WRITTEN_OUT = 200_000  # operations, in all the calls of a model's function
 _AVOGADRO = 602214179 * 10**15  # as SBML Level 3 fixes it
 _RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">="}
 _PLAIN = {"exp": "exp", "ln": "log", "abs": "abs", "sin": "sin", "cos": "cos"}
+_VARIABLE = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\s*\()")  # in the text of Level 1
 
 
 class Translator:
     """Translates the mathematics of one model, writing out the calls of its own functions."""
 
     def __init__(self, libsbml: Any, model: Any) -> None:
-        self.libsbml = libsbml
+        self.libsbml, self.model = libsbml, model
         self.functions = {f.getId(): f for f in model.getListOfFunctionDefinitions()}
         self.bodies: dict[str, Formula | None] = {}  # None while it is being translated
         self.written_out = 0
+
+    def formula_of(self, element: Any, local: Mapping[str, str] | None = None) -> Formula:
+        """That of a rule or a kinetic law, with the identifiers of its `local` parameters."""
+        local = local or {}
+        meant = {name(own): name(identifier) for own, identifier in local.items()}
+        if element.getLevel() > 1:
+            return self(element.getMath()).replaced(meant)
+
+        def marked(match: re.Match[str]) -> str:
+            """Level 1 has text, in which libsbml reads a declared pi or inf as its own constant."""
+            word = match[0]
+            if word not in local and self.model.getElementBySId(word) is None:
+                return word
+            meant[name(f"_{word}_")] = name(local.get(word, word))
+            return f"_{word}_"
+
+        text = _VARIABLE.sub(marked, element.getFormula())
+        return self(self.libsbml.parseFormula(text)).replaced(meant)
 
     def __call__(self, node: Any) -> Formula:
         libsbml = self.libsbml
@@ -59,7 +82,10 @@ class Translator:
             return self._call(node.getName(), parts)
         if kind == libsbml.AST_FUNCTION_RATE_OF:
             return _unknown("rateOf", parts)
-        return _operation(node.getOperatorName() or node.getName() or "lambda", parts)
+        # A node keeps the spelling of Level 1, where log is ln, and sqr is a power.
+        return _operation(
+            node.getOperatorName() or libsbml.ASTNode(kind).getName() or "lambda", parts
+        )
 
     def _call(self, function: str, parts: list[Formula]) -> Formula:
         if (definition := self.functions.get(function)) is None:
@@ -101,6 +127,12 @@ def _number(node: Any) -> Formula:
 
 def _children(node: Any) -> list[Any]:
     """libsbml nests a long sum or product in pairs, too deeply for recursion."""
+    if node.isPiecewise():  # and some editors put each further piece into the value otherwise
+        pieces = [node]
+        while len(pieces) % 2 and pieces[-1].isPiecewise():
+            last = pieces.pop()
+            pieces += map(last.getChild, range(last.getNumChildren()))
+        return pieces
     is_chain = node.getOperatorName() in ("plus", "times")
     found, waiting = [], [node]
     while waiting:
@@ -140,11 +172,7 @@ def _operation(operation: str, parts: list[Formula]) -> Formula:
         case "exponentiale", []:
             return built("exp", ONE)
         case "piecewise", [_, *_]:
-            gap = _refused("A piecewise formula has no value otherwise. Give it one.")
-            result = parts[-1] if len(parts) % 2 else gap
-            for value, condition in reversed(list(zip(parts[::2], parts[1::2]))):
-                result = _chosen(condition, value, result)
-            return result
+            return piecewise(*parts, *[GAP] * (len(parts) % 2 == 0))
     return _logic(operation, parts)
 
 
@@ -153,11 +181,11 @@ def _logic(operation: str, parts: list[Formula]) -> Formula:
         case "true" | "false", []:
             return ONE if operation == "true" else ZERO
         case "not", [x]:
-            return _chosen(x, ZERO, ONE)
+            return chosen(x, ZERO, ONE)
         case "and", _:
-            return reduce(lambda rest, x: _chosen(x, rest, ZERO), reversed(parts), ONE)
+            return reduce(lambda rest, x: chosen(x, rest, ZERO), reversed(parts), ONE)
         case "or", _:
-            return reduce(lambda rest, x: _chosen(x, ONE, rest), reversed(parts), ZERO)
+            return reduce(lambda rest, x: chosen(x, ONE, rest), reversed(parts), ZERO)
         case "eq", [_, _, *_]:
             return _logic("and", [_logic("leq", parts), _logic("geq", parts)])
         case "neq", [_, _]:
@@ -166,15 +194,6 @@ def _logic(operation: str, parts: list[Formula]) -> Formula:
             pairs = [built(_RELATIONS[operation], x, y, ONE, ZERO) for x, y in pairwise(parts)]
             return _logic("and", pairs)
     return _unknown(operation, parts)
-
-
-def _chosen(condition: Formula, if_so: Formula, if_not: Formula) -> Formula:
-    if condition.kind == "number":
-        return if_so if condition.content else if_not
-    if condition.kind in COMPARISONS:
-        branches = (_chosen(branch, if_so, if_not) for branch in condition.parts[2:])
-        return built(condition.kind, *condition.parts[:2], *branches)
-    return built(">", built("abs", condition), ZERO, if_so, if_not)
 
 
 def _unknown(function: str, parts: list[Formula]) -> Formula:
