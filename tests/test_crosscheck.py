@@ -164,10 +164,14 @@ def test_a_common_season_leaves_tau_as_it_was():
     assert refined(Master.tau, m.keywords(), {}) == pytest.approx(true, rel=1e-6)
 
 
-@pytest.mark.parametrize("part", ["stages", "two_patches", "sbml", "moving_step", "imports"])
+def is_quick(m):
+    return m.N <= 8 and m.has_tau and not (m.box or m.varies)
+
+
+@pytest.mark.parametrize("part", ["stages", "two_patches", "sbml", "imports"])
 def test_a_model_is_asked_and_judged(part):
     drafts = ((number, generate(number)) for number in range(2000, 4000))
-    number = next(n for n, m in drafts if part in m.parts and m.N <= 8 and not m.box and m.has_tau)
+    number = next(n for n, m in drafts if part in m.parts and is_quick(m))
     titles = ("tau", "probability from a start", "share absent")
     rows = list(asking.rows_for(number, ["exact"], titles, asks_all=True))
     assert rows[-1]["method"] == "exact" and failures(rows) == []

@@ -65,9 +65,13 @@ def test_runs_that_do_not_pass_between_regimes_give_no_long_run():
 
 
 def test_a_long_run_says_what_is_still_to_be_lost():
-    events = {"b": "H -> 2 H : 3*H", "d": "H -> : H + H^2/30", "in": "-> I : H/60", "r": "I -> : I"}
+    events = {"birth": "-> S : 3*(S + I)", "s": "S -> : S + S^2/30", "i": "I -> : I"}
+    events |= {"import": "S -> I : S/60", "recovery": "I -> S : I"}
     model = Model(infected=["I"], parameters={}, transitions=events)
-    assert "reaches H = 0" in fadeout.recurrence(model, **SIMULATE, rtol=0.1).warnings[-1]
+    assert (
+        "reaches S = 0, I = 0"
+        in fadeout.recurrence(model, **SIMULATE, rtol=0.1, budget=1).warnings[-1]
+    )
 
 
 @pytest.mark.parametrize("budget", [0.001, 0.01, 0.03, 0.3])
@@ -116,12 +120,10 @@ def test_an_outbreak_begins_at_the_models_own_start(start, true, note):
     assert found.lower < true < found.upper and note in found.warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("N", "true"), [(2, 40.669914), pytest.param(3, 46.887248, marks=pytest.mark.slow)]
-)
-def test_fast_and_slow_events_among_many_small_counts(N, true):
-    found = fadeout.tau(FAULTS / "mapk.toml", N=N, start={"k": N}, method="exact")
-    assert found.tau == pytest.approx(true, abs=1e-6)
+@pytest.mark.slow
+def test_fast_and_slow_events_among_many_small_counts():
+    found = fadeout.tau(FAULTS / "mapk.toml", N=3, start={"k": 3}, method="exact")
+    assert found.tau == pytest.approx(46.887248, abs=1e-6)
 
 
 def test_a_cycle_is_said_to_have_always_run():

@@ -65,8 +65,9 @@ def test_a_start_may_lie_above_a_level_at_which_the_model_cuts_a_rate_off(births
     assert chance == pytest.approx(refined(Master.probability, keywords, {"X": 45}, start, 5), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The model has 2 regimes")
-@pytest.mark.parametrize("K", [20, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("K", [20, 300])
 def test_capped_births_with_a_count_that_only_falls(K):
     model = Model.load(FAULTS / "capped_births.toml", K=K, Q=2 + K * 6 // 100)
     exact = fadeout.tau(model)

@@ -10,8 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 import sympy as sp
 
-from ...model.kinks import IfLess
+from ...model.kinks import IfLess, Kink
 from ..arrays import Counts, Floats
+from ..ceilings import PositivePart
 from ..estimate import OutOfReach
 from .drivers import Forcing
 
@@ -22,6 +23,7 @@ NARROWEST = 1e-7  # a step, as a share of its time; a cusp would be halved for e
 _AT_A_STEP = 1e-12  # the same, where only the last cut is kept
 _FINE, _FINE_WEIGHTS = np.polynomial.legendre.leggauss(12)
 _SHARES = np.concatenate([GAUSS_POINTS, (1 + _FINE) / 2])
+_MOST_KINKS = 400  # that are each given a cut; the errors at many more would average out
 _MOST_CELLS = 2 * 10**6  # over all the values of the counts; the memory is about 1 GB
 
 
@@ -29,12 +31,26 @@ def cuts_for(
     forcing: Forcing, counts: Mapping[sp.Symbol, Floats], edges: Floats, pieces: Counts
 ) -> Floats:
     """The times at which these cells must be cut, for states with these columns of counts."""
-    found = [np.empty(0)]
-    for part in forcing.mixed:
+    finer, steps = edges, [part for part in forcing.mixed if isinstance(part, IfLess)]
+    kinks = [side for part in forcing.mixed if (side := _side(part)) is not None]
+    # Steps and kinks come first, so that what is left is smooth within each cell.
+    for part in dict.fromkeys([*steps, *kinks, *forcing.mixed]):
         own = sorted(part.free_symbols & counts.keys(), key=str)
         values = np.unique(np.column_stack([counts[count] for count in own]), axis=0)
-        found += _cuts(forcing, part, dict(zip(own, values.T * 1.0)), edges, pieces)
-    return np.unique(np.concatenate(found))
+        cells = edges if isinstance(part, IfLess) else finer
+        within = pieces[np.searchsorted(edges, cells[:-1], "right") - 1]
+        cuts = np.concatenate(_cuts(forcing, part, dict(zip(own, values.T * 1.0)), cells, within))
+        if part in forcing.mixed or len(cuts) <= _MOST_KINKS:
+            finer = np.union1d(finer, cuts)
+    return np.setdiff1d(finer, edges)
+
+
+def _side(part: sp.Expr) -> sp.Expr | None:
+    """1 on one side of a kink in time, and 0 on the other."""
+    if isinstance(part, PositivePart):
+        return IfLess(0, part.args[0], 1, 0)
+    found = IfLess(*part.branches[:2], 1, 0) if isinstance(part, Kink) else None
+    return found if isinstance(found, IfLess) else None
 
 
 def _cuts(

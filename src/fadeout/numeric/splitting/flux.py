@@ -33,6 +33,7 @@ _FEWEST_LINEAGES = 20
 _LEAST_ERROR = 0.3  # over the root of the lineages, since ensembles can agree by luck
 SKEW = 1.15  # widens Student's interval, since a few ensembles carry much of the flux
 _SEASONAL_SKEW = 1.2  # widens it further, since a run then holds only a few waves of lineages
+_HEAVIEST_TAIL = 0.7  # beyond this Pareto shape, a mean of weights converges too slowly to trust
 _OVERRUN = 1.5  # times the budget, to finish a cycle
 SURPRISE = 0.001  # the chance that a sound run fails each test
 
@@ -44,6 +45,7 @@ class Flux:
     lineages: float = 0.0
     transit: float = 0.0
     doubt: str = ""  # why no interval can be given
+    has_heavy_tail: bool = False
     visits: list[tuple[Counts, Floats]] = field(default_factory=list)
     seasons: tuple[float, ...] = ()  # as in an `Estimate`
 
@@ -148,6 +150,7 @@ def _judged(splitter: Splitter, history: list[list[Tally]], length: float) -> tu
     half_width = float(SKEW * error * stdtrit(len(kept) - 1, 1 - MISS / 2))
     half_width *= _SEASONAL_SKEW if splitter.guess.coordinate.clock else 1
     found = Flux(-whole.log_flux, half_width, whole.lineages, transit)
+    found.has_heavy_tail = whole.tail_index > _HEAVIEST_TAIL
     if is_short:
         found.doubt = (
             f"copies take about {transit:.2g} on their way to extinction, which is too long beside "

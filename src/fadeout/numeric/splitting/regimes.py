@@ -14,6 +14,7 @@ from ..analysis import Analysis, Regime
 from ..distribution import Distribution
 from ..estimate import Estimate, OutOfReach, exp, number, with_range
 from ..remedies import more_budget
+from ..simulation.inference import short_of_rtol
 from ..simulation.longest import require_quasi_stationarity
 from ..simulation.simulator import Simulator
 from ..wkb.asymptotics import likeliest_path
@@ -30,6 +31,11 @@ _RARE = 20  # transits, or fading times, that tau must exceed for splitting to b
 _OUTLASTED = 6  # in ln tau: a pilot this far behind another needs no more work
 _MOST_LEVELS = 5000
 _MOST_REGIMES = 8
+
+_HEAVY_TAIL = (
+    "A few copies carried much of the flux, and heavier ones may have been too rare to be seen. So "
+    "tau may be shorter than the interval says. Compare another seed."
+)
 
 
 class NotRare(OutOfReach):
@@ -154,11 +160,5 @@ def _estimate(simulator: Simulator, best: Flux, measured: list[Flux]) -> Estimat
     found = Estimate(
         "split", time, lower, upper, "95% interval", details=details, seasons=best.seasons
     )
-    if best.half_width <= 1.25 * settings.rtol:
-        return found
-    short = (
-        f"The budget of {settings.budget:g} s allowed an interval of ±{best.half_width:.1%}, and "
-        f"not the ±{settings.rtol:.1%} asked for. "
-        + more_budget(settings.budget, 1.1 * (best.half_width / settings.rtol) ** 2)
-    )
-    return replace(found, warnings=(short,))
+    warnings = (*[_HEAVY_TAIL] * best.has_heavy_tail, *short_of_rtol(settings, best.half_width))
+    return replace(found, warnings=warnings)

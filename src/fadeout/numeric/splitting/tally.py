@@ -71,6 +71,17 @@ class Tally(NamedTuple):
         return float(1 / np.sum(self._shares**2)) if len(self._shares) else 0.0
 
     @property
+    def tail_index(self) -> float:
+        """Hill's estimate of the Pareto shape of the lineages' weights, less two standard errors.
+
+        Above 1/2 their variance is infinite, and above 1 their mean is.
+        """
+        logs = np.sort(self.dead.log_weights)[::-1]
+        if (top := int(min(len(logs) / 5, 3 * math.sqrt(len(logs))))) < 5:
+            return 0.0
+        return float(logs[:top].mean() - logs[top]) * (1 - 2 / math.sqrt(top))
+
+    @property
     def transit(self) -> float:
         """The mean time on the way to extinction, or to any bin in which copies are older still.
 
