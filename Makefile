@@ -7,8 +7,8 @@ INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt
 # Libraries are compiled when first imported. Unless that is kept, each test's process does it again.
 unexport PYTHONDONTWRITEBYTECODE
 INSTALLED := .venv/.installed
-# How many generated models `crosscheck` tries. The first 150 have every structure at least twice.
-MODELS ?= 150
+# How many composed models `crosscheck` tries, beside a tenth as many disguised ones.
+MODELS ?= 100
 # The folders of derivations/ whose studies `simulations` runs. If none is named, it runs all.
 STUDIES ?=
 # The environment of `lowest`, and the tests that it runs there.
