@@ -20,6 +20,11 @@ LOWEST, _HIGHEST = -600.0, 100.0  # logarithms of counts
 _FEWEST_TIMES = 192  # in a cycle; an error from taking the rates at midpoints is about 1e-4
 _NO_TIME = 1e-12  # of the cycle: a cell this short is only rounding
 _MOST_STEPS = 3000  # of the solver, between two times
+_MOST_CALLS = 200  # of the rates, for each time of the grid; a smooth course needs about five
+
+
+class _Chatters(Exception):
+    """A course slides along a step in the counts, which the solver crosses back and forth."""
 
 
 class Grid(NamedTuple):
@@ -70,7 +75,11 @@ class CycleMap:
         tolerance *= float(np.clip(self.period * turnover, 1e-6, 1))
         firsts = np.flatnonzero(np.diff(self.grid.pieces, prepend=-1, append=-1)).tolist()
         for first, last in zip(firsts, firsts[1:]):
-            if (moves := self._through_a_piece(found[:, first], first, last, tolerance)) is None:
+            try:
+                moves = self._through_a_piece(found[:, first], first, last, tolerance)
+            except _Chatters:
+                return found * np.nan
+            if moves is None:
                 if len(points) == 1:
                     return found * np.nan
                 return np.vstack([self.courses(p, tolerance) for p in np.array_split(points, 2)])
@@ -82,9 +91,12 @@ class CycleMap:
     ) -> Floats | None:
         piece, times = int(self.grid.pieces[first]), self.grid.times[first : last + 1]
         frozen, origin, basis = self._frozen.get(piece), self.face.origin, self.face.basis.T
+        last_call = self.calls + _MOST_CALLS * len(self.grid.times)
 
         def growth(moves: Floats, elapsed: float) -> Floats:
             self.calls += 1
+            if self.calls > last_call:
+                raise _Chatters
             logs = points + moves.reshape(points.shape)
             counts = np.exp(np.minimum(np.maximum(logs, LOWEST), _HIGHEST))
             now = frozen or self.process.at(times[0] + elapsed, piece)
@@ -92,8 +104,8 @@ class CycleMap:
             return (rates.T @ self._jumps / counts).ravel()
 
         elapsed, band = times - times[0], points.shape[1] - 1
-        with warnings.catch_warnings(action="ignore"):
-            moves, report = scipy.integrate.odeint(
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            moves = scipy.integrate.odeint(
                 growth,
                 np.zeros(points.size),
                 elapsed,
@@ -103,8 +115,8 @@ class CycleMap:
                 atol=tolerance,
                 tcrit=elapsed[self.grid.is_edge[first : last + 1]][1:],  # so no pulse is missed
                 mxstep=_MOST_STEPS,
-                full_output=True,
             )
-        if "successful" not in report["message"] or not np.isfinite(moves).all():
+        has_failed = any(warning.category is scipy.integrate.ODEintWarning for warning in caught)
+        if has_failed or not np.isfinite(moves).all():
             return None
         return moves.reshape(-1, *points.shape).swapaxes(0, 1)
