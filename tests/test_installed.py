@@ -119,6 +119,13 @@ def test_without_extras(kind, packages, tmp_path):
     if kind != "wheel":
         return
     assert "sis_groups.tau" in output("list")
+    slopes = (
+        "from fadeout.generated import subcommunities as a, two_type as b\n"
+        "print(a.tau_sir.expression.subs('k', 2).diff('eps'))\n"
+        "print(b.cardano_roots.expression.diff('R0'))"
+    )
+    printed = call(program.with_name("python"), "-c", slopes, cwd=tmp_path)
+    assert "tau_n" in printed and "Matrix" in printed and "Derivative" not in printed
     assert "age_groups_contacts.csv" in output("convert age_groups -o mine.toml")
     assert "wkb" in output("compare sis N=30")
     assert "75" in output("critical-size sis --tau 1e6")

@@ -45,14 +45,14 @@ def test_a_layer_imports_only_those_below_it(layer):
     assert used - {layer} <= MAY_IMPORT[layer]
 
 
-def test_only_the_array_files_of_the_runtime_need_more_than_mpmath():
+def test_only_arrays_and_expressions_in_the_runtime_need_more_than_mpmath():
     allowed = {"mpmath", "fadeout", *sys.stdlib_module_names}
     heavier = {
         path.stem
         for path, package in files("runtime")
         if {name[0] for name in imported(path, package)} - allowed
     }
-    assert heavier == {"routes", "floats", "wide"}
+    assert heavier == {"routes", "floats", "wide", "expressions"}
 
 
 def test_the_package_finds_generated_modules_without_importing_them():

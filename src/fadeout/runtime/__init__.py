@@ -6,6 +6,7 @@ Users keep the modules that they derive, so every name here keeps its meaning fo
 
 from .arguments import Real, Reals
 from .domain import (
+    any_fails,
     caution,
     refuse,
     require,
@@ -14,11 +15,14 @@ from .domain import (
     require_positive,
     require_whole,
 )
+from .equilibria.branching import survival_chances
+from .equilibria.fluctuations import power_spectrum, spectral_peak
 from .equilibria.matrices import diagonal, matrix_total, outer_less_diagonal, rank_one_lyapunov
 from .equilibria.proving import stable_point, with_zeros
 from .equilibria.spectra import lyapunov, next_generation_radius
 from .formula import MODULE_FORMAT, formula, require_format
 from .functions import (
+    atan,
     cbrt,
     circle_constant,
     complex_number,
@@ -70,6 +74,8 @@ __all__ = [
     "Value",
     "Values",
     "Vector",
+    "any_fails",
+    "atan",
     "binomial_sum",
     "caution",
     "cbrt",
@@ -100,6 +106,7 @@ __all__ = [
     "period_mgf",
     "positive_root",
     "power",
+    "power_spectrum",
     "product",
     "rank_one_lyapunov",
     "ratio",
@@ -118,8 +125,10 @@ __all__ = [
     "require_whole",
     "scaled_upper_gamma",
     "sin",
+    "spectral_peak",
     "sqrt",
     "stable_point",
+    "survival_chances",
     "total",
     "with_zeros",
 ]

@@ -63,6 +63,11 @@ def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
         )
 
 
+def any_fails(*provisos: bool) -> bool:
+    """Whether a closed form must give way to another method, which gives the same number."""
+    return not all(provisos)
+
+
 def refuse(message: str) -> None:
     """For a function that has no value for this model, whatever the arguments."""
     raise DomainError(message)

@@ -81,6 +81,9 @@ class Enclosures:
     def sin(self, x: Value) -> Value:
         return Fraction(0) if is_exactly_zero(x) else self._periodic(libmpi.mpi_sin, x)
 
+    def atan(self, x: Value) -> Value:
+        return Fraction(0) if is_exactly_zero(x) else self.enclose(x).increasing(libmp.mpf_atan)
+
     def normal_cdf(self, x: Value) -> Value:
         x = self.enclose(x)
         if not x.low[0] and libmp.mpf_gt(x.low, libmp.from_int(math.isqrt(2 * self.bits) + 1)):

@@ -28,6 +28,7 @@ cbrt = _deferred("cbrt")  # the real cube root
 power = _deferred("power")
 cos = _deferred("cos")
 sin = _deferred("sin")
+atan = _deferred("atan")
 normal_cdf = _deferred("normal_cdf")
 log_factorial = _deferred("log_factorial")
 

@@ -1,9 +1,10 @@
 """SymPy functions for what the runtime provides. Each is emitted as a call of the same name."""
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
+
+from ..runtime.expressions import ELEMENTARY
 
 
 class Routine(sp.Function):
@@ -110,6 +111,27 @@ class next_generation_radius(Routine):
     """(infection, loss): the spectral radius of infection * loss^-1."""
 
 
+class power_spectrum(Routine):
+    """(drift, noise, weights, omega): that of the weighted sum of the variables."""
+
+
+class spectral_peak(Routine):
+    """(drift, noise, weights): the angular frequency at which that spectrum is highest."""
+
+
+class survival_chances(Routine):
+    """(growth, slopes, closed_forms, size): the largest zero of `growth` in [0, 1]."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        growth = self.args[0]
+        unknowns, equations = map(printer._print, (growth.variables, growth.expr))
+        return rf"\max \left\{{{unknowns} \le 1 : {equations} = 0\right\}}"
+
+
+class any_fails(Routine):
+    """(proviso, ...): the condition on which a closed form gives way to another method."""
+
+
 class with_zeros(Routine):
     """A matrix whose entries may cancel to 0."""
 
@@ -131,21 +153,9 @@ def check(name: str, *arguments: sp.Basic) -> sp.Basic:
     return type(name, (Routine,), {})(*arguments)
 
 
-_DEFINITIONS: dict[type, Callable[..., sp.Expr]] = {
-    normal_cdf: lambda x: sp.erfc(-x / sp.sqrt(2)) / 2,
-    normal_pdf: lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
-    cbrt: lambda x: sp.sign(x) * sp.cbrt(abs(x)),
-    expm1: lambda x: sp.exp(x) - 1,
-    log1p: lambda x: sp.log(1 + x),
-    log_factorial: lambda x: sp.loggamma(x + 1),
-    scaled_upper_gamma: lambda a, z: sp.exp(z) * z**-a * sp.uppergamma(a, z),
-    largest: sp.Max,
-    complex_number: lambda real, imaginary: real + sp.I * imaginary,
-}
-
-
 def elementary(expression: sp.Basic) -> sp.Basic:
     """The expression in SymPy's own functions, as far as they reach."""
     return expression.replace(
-        lambda node: type(node) in _DEFINITIONS, lambda node: _DEFINITIONS[type(node)](*node.args)
+        lambda node: isinstance(node, Routine) and type(node).__name__ in ELEMENTARY,
+        lambda node: ELEMENTARY[type(node).__name__](*node.args),
     )

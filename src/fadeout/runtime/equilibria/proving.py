@@ -137,23 +137,32 @@ def _solved(
         if infected and not any(rough[i] for i in infected):
             continue
         living = [i for i, x in enumerate(rough) if x]
-
-        def whole(part: Point, living: list[int] = living) -> Point:
-            return [part[living.index(i)] if i in living else Fraction(0) for i in range(size)]
-
-        def rates(part: Point, living: list[int] = living) -> Point:
-            found = drift(*whole(part))
-            return [Interval.of(found[i], bits) for i in living]
-
-        def slopes(part: Point, living: list[int] = living) -> Rows:
-            found = jacobian(*whole(part))
-            return [[Interval.of(found[i][j], bits) for j in living] for i in living]
-
+        whole, rates, slopes = on_face(drift, jacobian, living, size)
         centre = _newton(rates, slopes, [Interval.of(rough[i], bits).middle() for i in living])
         if centre is not None:
-            point = whole(_proved(rates, slopes, centre))
+            point = whole(proved_root(rates, slopes, centre))
             if all(is_exactly_zero(rate) for i, rate in enumerate(drift(*point)) if not rough[i]):
                 yield point
+
+
+def on_face(
+    drift: Callable[..., Point], jacobian: Callable[..., Rows], living: list[int], size: int
+) -> tuple[Callable[[Point], Point], Callable[[Point], Point], Callable[[Point], Rows]]:
+    """The whole point, the drift and the Jacobian, as functions of the entries that are not 0."""
+    bits = ARITHMETIC.get().bits
+
+    def whole(part: Point) -> Point:
+        return [part[living.index(i)] if i in living else Fraction(0) for i in range(size)]
+
+    def rates(part: Point) -> Point:
+        found = drift(*whole(part))
+        return [Interval.of(found[i], bits) for i in living]
+
+    def slopes(part: Point) -> Rows:
+        found = jacobian(*whole(part))
+        return [[Interval.of(found[i][j], bits) for j in living] for i in living]
+
+    return whole, rates, slopes
 
 
 def _newton(
@@ -180,7 +189,7 @@ def _newton(
     return None
 
 
-def _proved(
+def proved_root(
     rates: Callable[[Point], Point], slopes: Callable[[Point], Rows], centre: Point
 ) -> Point:
     """Krawczyk's test: a box that Newton's step maps into itself holds exactly one root."""

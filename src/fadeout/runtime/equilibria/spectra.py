@@ -26,8 +26,8 @@ def is_stable(matrix: Rows) -> bool:
     others = (x for i, row in enumerate(matrix) for j, x in nonzero_entries(row) if i != j)
     if matrix and all(map(_is_surely_positive, others)):
         with suppress(Undecided):  # a pivot can be 0 in a matrix that is plainly unstable
-            return _worst_pivot(matrix, ratio(0, 1)) < 0
-    coefficients = _characteristic_polynomial(matrix)
+            return worst_pivot(matrix, ratio(0, 1)) < 0
+    coefficients = characteristic_polynomial(matrix)
     upper, lower = coefficients[::2], coefficients[1::2]
     while lower:
         if not lower[0] > 0:
@@ -46,7 +46,7 @@ def lyapunov(drift: Rows, noise: Rows) -> Rows:
     size = len(drift)
     negated = [[-entry for entry in row] for row in drift]
     polynomial, right = identity(size), identity(size, 0)
-    for coefficient in _characteristic_polynomial(drift)[1:]:
+    for coefficient in characteristic_polynomial(drift)[1:]:
         right = plus(multiply(right, transposed(drift)), multiply(polynomial, noise))
         polynomial = shifted(multiply(negated, polynomial), coefficient)
     result = solve(polynomial, right)
@@ -72,7 +72,7 @@ def _is_surely_positive(value: Value) -> bool:
 def _is_nilpotent(matrix: Rows) -> bool:
     if _is_surely_positive(sum(row[i] for i, row in enumerate(matrix))):
         return False
-    return all(map(is_exactly_zero, _characteristic_polynomial(matrix)[1:]))
+    return all(map(is_exactly_zero, characteristic_polynomial(matrix)[1:]))
 
 
 def _shortfall(matrix: Rows, shift: Value) -> Value:
@@ -81,14 +81,14 @@ def _shortfall(matrix: Rows, shift: Value) -> Value:
     A pivot is also 0 at the radius of a leading block, and the next one has a pole there. A search
     would stop at the first and crawl from the second, so both give way to a moderate value.
     """
-    pivot, bits = _worst_pivot(matrix, shift), ARITHMETIC.get().bits
+    pivot, bits = worst_pivot(matrix, shift), ARITHMETIC.get().bits
     if Interval.of(pivot, bits).contains_zero():
         just_above = Interval.of(shift + shift / 2 ** (bits // 2), bits)
-        return shift if _is_surely_positive(_worst_pivot(matrix, just_above)) else pivot
+        return shift if _is_surely_positive(worst_pivot(matrix, just_above)) else pivot
     return shift if _is_surely_positive(pivot - shift) else pivot
 
 
-def _worst_pivot(matrix: Rows, shift: Value) -> Value:
+def worst_pivot(matrix: Rows, shift: Value) -> Value:
     """Every pivot of matrix - shift is negative just when the shift exceeds the radius."""
     rows = shifted(matrix, -shift)
     pivots = []
@@ -108,7 +108,7 @@ def _worst_pivot(matrix: Rows, shift: Value) -> Value:
     return largest(*pivots)
 
 
-def _characteristic_polynomial(matrix: Rows) -> list[Value]:
+def characteristic_polynomial(matrix: Rows) -> list[Value]:
     """The coefficients from the highest power down, by the Faddeev-LeVerrier recurrence."""
     size = len(matrix)
     coefficients, running = [ratio(1, 1)], identity(size)

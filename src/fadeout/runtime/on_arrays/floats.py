@@ -21,6 +21,7 @@ class Floats:
 
     exp, expm1, log, log1p = np.exp, np.expm1, np.log, np.log1p
     sqrt, cbrt, power, cos, sin = np.sqrt, np.cbrt, np.power, np.cos, np.sin
+    atan = np.arctan
 
     def ratio(self, numerator: int, denominator: int) -> float:
         return numerator / denominator

@@ -186,6 +186,10 @@ class Wide:
         x, error = self.floats()
         return self._itself_if_tiny(_rounded(np.sin(x), 0.0, error))
 
+    def atan(self) -> Wide:
+        x, error = self.floats()
+        return self._itself_if_tiny(_rounded(np.arctan(x), 0.0, error))
+
     def normal_cdf(self) -> Wide:
         from scipy.special import log_ndtr
 
