@@ -101,6 +101,8 @@ class Formula:
     is_stable: bool = False  # no cancellation, so plain floats are accurate
     points: Sequence[Mapping[str, Any]] = ({}, {}, {})  # each overrides one seeded point
     axes: Sequence[str] = ()  # the names of a matrix's rows, and so of its columns
+    yardstick: Recipe | None = None  # the same number by another method, which it must match
+    why_numerical: str = ""  # for a user's model: why it solves equations at each call
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ import sympy as sp
 
 from ...model.compiling import in_floats
 from ...runtime.arguments import read_exact
+from ...runtime.errors import DomainError
 from ...symbolic import nodes
-from ..records import Case, Helper, Recipe, Text
+from ..records import Case, Check, Helper, Recipe, Rule, Text
 from .sympy_routines import DIGITS, MEANINGS, entrywise
 
 
@@ -23,12 +24,20 @@ def exact(value: Any) -> Any:
 
 
 class Evaluation:
-    """One evaluation of a recipe. `taken` collects the cases that evaluations return from."""
+    """One evaluation of a recipe. `taken` collects the cases that evaluations return from.
+
+    With `checks_rules`, values outside the domain raise DomainError.
+    """
 
     def __init__(
-        self, recipe: Recipe, values: Mapping[sp.Symbol, Any], taken: set[Case] | None = None
+        self,
+        recipe: Recipe,
+        values: Mapping[sp.Symbol, Any],
+        taken: set[Case] | None = None,
+        checks_rules: bool = False,
     ) -> None:
         self.recipe, self.known = recipe, dict(values)
+        self._checks_rules = checks_rules
         self.taken = set() if taken is None else taken
 
     def result(self) -> Any:
@@ -36,6 +45,14 @@ class Evaluation:
             if isinstance(statement, Case) and self.value(statement.condition):
                 self.taken.add(statement)
                 return self.value(statement.result)
+            if self._checks_rules and isinstance(statement, Check):
+                self.value(statement.call)
+            if (
+                self._checks_rules
+                and isinstance(statement, Rule)
+                and not self.value(statement.relation)
+            ):
+                raise DomainError(statement.reason)
         return self.value(self.recipe.result)
 
     def value(self, node: sp.Basic) -> Any:
@@ -55,7 +72,7 @@ class Evaluation:
             return tuple(arguments)
         if isinstance(node, Helper):
             return Evaluation(
-                node.recipe, dict(zip(node.variables, arguments)), self.taken
+                node.recipe, dict(zip(node.variables, arguments)), self.taken, self._checks_rules
             ).result()
         if isinstance(node, sp.Eq) and isinstance(arguments[0], Text):
             return arguments[0] == arguments[1]
@@ -89,6 +106,8 @@ class _Function:
 
 
 def _numeric(value: Any) -> Any:
+    if value is sp.zoo or value is sp.nan:  # SymPy would go on, and take 1/(1/0) for 0
+        raise ZeroDivisionError
     if not isinstance(value, sp.Expr) or value.is_Number:
         return value
     return nodes.elementary(value).evalf(DIGITS)

@@ -6,8 +6,10 @@ They take SymPy numbers, lists (a value for each group), tuples and functions.
 from __future__ import annotations
 
 import functools
+import itertools
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import flint
@@ -23,10 +25,13 @@ from ..records import Text
 DIGITS = 90
 _SIGN_BITS = 10 * DIGITS  # three times the digits, for a drift with very unequal rates
 _MOST_SIGN_STEPS = 10_000  # each halves an eigenvalue that is far from -1
+_QUADRATURE_ERROR, _MOST_HALVINGS = 1e-36, 8
+_NEGLIGIBLE = 1e-40  # a chance, or a change in one; at R0 = 1 rounding hides any below 1e-45
 # A module's formulas are tested at the same few points, and share these costly steps there.
 _remembered = functools.lru_cache(maxsize=16)
 MEANINGS: dict[type, Callable[..., Any]] = {
     nodes.repeated: lambda entries, count: entries * int(count),
+    nodes.any_fails: lambda *provisos: not all(provisos),
     nodes.with_zeros: lambda matrix: matrix,
     nodes.entry: lambda array, *place: functools.reduce(operator.getitem, place, array),
     nodes.lyapunov: _remembered(lambda drift, noise: lyapunov(sp.Matrix(drift), sp.Matrix(noise))),
@@ -96,7 +101,7 @@ def _next_generation_radius(infection: tuple, loss: tuple) -> sp.Expr:
     if not is_positive_and_stable([], [], -sp.Matrix(loss)):
         raise DomainError("Some cases never end.")
     with mpmath.workdps(DIGITS):
-        new, lost = (mpmath.matrix(sp.Matrix(m).evalf(DIGITS).tolist()) for m in (infection, loss))
+        new, lost = _in_mpmath(infection), _in_mpmath(loss)
         return sp.Float(max(map(abs, eigenvalues(new * lost**-1))), DIGITS)
 
 
@@ -110,19 +115,21 @@ def _stable_point(
     drift: Any = None,
     size: int = 0,
 ) -> tuple:
-    candidates = [form() for form in forms]
-    if drift and (not forms or sp.Tuple(*candidates).has(sp.nan, sp.zoo)):
+    candidates = []
+    for form in forms:
+        with suppress(ZeroDivisionError):
+            candidates.append(form())
+    if drift and (not forms or len(candidates) < len(forms)):
         in_floats = (function.in_floats for function in (drift, jacobian, nonnegatives))
         found = approximate_equilibria(*in_floats, int(size))  # type: ignore[call-arg]
         candidates = [_polished(drift, jacobian, rough) for rough in found]
-    stable = [
-        point
-        for point in candidates
-        if all(x.is_real for x in point)
-        and is_positive_and_stable(
-            nonnegatives(*point), [point[i] for i in infected], sp.Matrix(jacobian(*point))
-        )
-    ]
+    stable = []
+    for point in candidates:
+        with suppress(ZeroDivisionError):
+            if all(x.is_real for x in point) and is_positive_and_stable(
+                nonnegatives(*point), [point[i] for i in infected], sp.Matrix(jacobian(*point))
+            ):
+                stable.append(point)
     if len(stable) != 1:
         raise DomainError("There is not exactly one stable state.")
     return stable[0]
@@ -181,13 +188,89 @@ def _positive_root(function: Any, upper: sp.Expr) -> sp.Expr:
 
 
 @meaning(nodes.integral)
+@_remembered
 def _integral(function: Any, end: sp.Expr) -> sp.Expr:
-    with mpmath.workdps(DIGITS // 2):
-        limits = [0, mpmath.mpf(sp.N(end, DIGITS))]
-        value = mpmath.quad(
-            lambda x: mpmath.mpf(function(sp.Float(x, DIGITS))), limits, method="gauss-legendre"
+    """By the tanh-sinh rule, since a power such as x^1.7 is not smooth at 0.
+
+    The range is halved where the rule has not settled, as beside a pole just outside it.
+    """
+
+    def integrand(share: mpmath.mpf) -> mpmath.mpf:
+        return mpmath.mpf(function(end * sp.Float(share, DIGITS)))
+
+    def over(low: mpmath.mpf, high: mpmath.mpf, halvings: int) -> mpmath.mpf:
+        value, error = mpmath.quad(
+            lambda share: integrand(share) / scale, [low, high], error=True, maxdegree=6
         )
-        return sp.Float(value, DIGITS)
+        if error <= _QUADRATURE_ERROR or not halvings:
+            return value
+        return over(low, middle := (low + high) / 2, halvings - 1) + over(
+            middle, high, halvings - 1
+        )
+
+    with mpmath.workdps(DIGITS // 2):
+        # mpmath's estimate of the error is absolute, so the integral is brought near to 1.
+        scale = abs(integrand(0.3)) + abs(integrand(0.7)) or 1
+        return end * sp.Float(scale * over(mpmath.mpf(0), 1, _MOST_HALVINGS), DIGITS)
+
+
+@meaning(nodes.power_spectrum)
+def _power_spectrum(drift: tuple, noise: tuple, weights: tuple, omega: sp.Expr) -> sp.Expr:
+    with mpmath.workdps(DIGITS):
+        spectrum = _spectrum(*map(_in_mpmath, (drift, noise, weights)))
+        return sp.Float(spectrum(mpmath.mpf(sp.N(omega, DIGITS)))[0], DIGITS)
+
+
+@meaning(nodes.spectral_peak)
+@_remembered
+def _spectral_peak(drift: tuple, noise: tuple, weights: tuple) -> sp.Expr:
+    """By a scan that takes in each natural frequency, and then a zero of the slope."""
+    with mpmath.workdps(DIGITS):
+        spectrum = _spectrum(b := _in_mpmath(drift), _in_mpmath(noise), _in_mpmath(weights))
+        modes = eigenvalues(b)
+        scan = {abs(z.imag) + step * z.real / 2 for z in modes for step in range(-2, 3)}
+        scan |= {abs(z) * factor for z in modes for factor in (1e-6, 0.1, 0.3, 0.6, 1.5, 4)}
+        slopes = [(omega, spectrum(omega)[1]) for omega in sorted(scan) if omega > 0]
+        peaks = [
+            mpmath.findroot(lambda x: spectrum(x)[1], (low, high), solver="anderson", verify=False)
+            for (low, rising), (high, falling) in itertools.pairwise(slopes)
+            if rising > 0 > falling
+        ]
+        if not (best := max([0, *peaks], key=lambda omega: spectrum(omega)[0])):
+            raise DomainError("The spectrum has no peak.")
+        return sp.Float(best, DIGITS)
+
+
+def _spectrum(drift: mpmath.matrix, noise: mpmath.matrix, weights: mpmath.matrix) -> Any:
+    """The function from a frequency to the power there and its slope, in complex numbers."""
+
+    def power_and_slope(omega: mpmath.mpf) -> tuple[mpmath.mpf, mpmath.mpf]:
+        matrix = 1j * omega * mpmath.eye(drift.rows) - drift.T
+        response = mpmath.lu_solve(matrix, weights)
+        row = response.H * noise
+        return (row * response)[0].real, 2 * (row * mpmath.lu_solve(matrix, response))[0].imag
+
+    return power_and_slope
+
+
+def _in_mpmath(entries: tuple) -> mpmath.matrix:
+    return mpmath.matrix(sp.Matrix(entries).evalf(DIGITS).tolist())
+
+
+@meaning(nodes.survival_chances)
+@_remembered
+def _survival_chances(growth: Any, slopes: Any, closed_forms: tuple, size: sp.Integer) -> tuple:
+    """Implicit steps of the backward equation, ever longer. The closed forms play no part."""
+    point = sp.ones(size, 1).evalf(DIGITS)
+    haste = max(map(abs, sp.Matrix(slopes(*point)))) or 1
+    for _ in range(10 * DIGITS):
+        haste /= 10
+        matrix = haste * sp.eye(size) - sp.Matrix(slopes(*point))
+        steps = solved(matrix, sp.Matrix(growth(*point)))
+        point = (point + sp.Matrix(steps)).applyfunc(lambda u: u if u > _NEGLIGIBLE else 0)
+        if all(abs(step) <= _NEGLIGIBLE for step in steps):
+            break
+    return tuple(u if u > 100 * _NEGLIGIBLE else sp.S.Zero for u in point)
 
 
 @meaning(groups.period_mgf)

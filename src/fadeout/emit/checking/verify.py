@@ -10,6 +10,7 @@ import sympy as sp
 
 from ...model.names import python_name
 from ...runtime.errors import FadeoutError, ValidityWarning, VerificationError
+from ...symbolic.nodes import any_fails
 from ..records import Case, Formula, Module, Recipe
 from .sympy_recipe import Evaluation, exact
 from .sympy_routines import DIGITS
@@ -55,15 +56,20 @@ def _verify_formula(module: Module, formula: Formula, function: Any) -> None:
         arguments = {python_name(symbol.name): value for symbol, value in given.items()}
         where = f"{module.name}.{formula.name} at {arguments}"
         expected = _expected(formula.recipe, given, taken)
-        _compare(where, function(**arguments, digits=CHECKED_DIGITS), expected)
+        _compare(where, actual := function(**arguments, digits=CHECKED_DIGITS), expected)
+        if formula.yardstick:
+            _compare(
+                f"{where}, by a closed form,", actual, _expected(formula.yardstick, given, taken)
+            )
         if formula.is_stable:
             _compare(f"{where}, in floats,", function.array(**arguments).tolist(), expected, True)
         if formula.printed and index == 0:
             printed = function.as_printed(**arguments, digits=CHECKED_DIGITS)
             _compare(f"{where}, as printed,", printed, _expected(formula.printed, given, taken))
-    for statement in formula.recipe.statements:
-        if isinstance(statement, Case) and statement not in taken:
-            raise VerificationError(f"No point tests {formula.name} where {statement.condition}.")
+    # The way round a singular closed form needs no test of its own, since it is the yardstick.
+    for case in (s for s in formula.recipe.statements if isinstance(s, Case) and s not in taken):
+        if not isinstance(case.condition, any_fails):
+            raise VerificationError(f"No point tests {formula.name} where {case.condition}.")
 
 
 def _expected(recipe: Recipe, given: Mapping[sp.Symbol, Any], taken: set[Case]) -> Any:
