@@ -261,10 +261,12 @@ def test_the_action_by_quadrature():
     assert_digits(
         saturating.action(a=0, digits=40), sis_groups.action(beta=3, f=[1], digits=45), 40
     )
-    ricker = derive(model(["-> I : b*I*exp(-I/N)", "I -> : I"], b=3)).module
-    assert "action" in ricker.NUMERICAL
+    crowded = derive(model(["-> I : b*I*exp(-I/N)", "I -> : I*(1 + I/N)"], b=3)).module
+    assert "action" in crowded.NUMERICAL
     with mpmath.workdps(60):
-        assert_digits(ricker.action(digits=50), mpmath.log(3) ** 2 / 2, 50)
+        x = mpmath.lambertw(3 * mpmath.e) - 1
+        wanted = x * mpmath.log(3) - x**2 / 2 - (1 + x) * mpmath.log(1 + x) + x
+        assert_digits(crowded.action(digits=50), wanted, 50)
 
 
 @pytest.mark.parametrize(

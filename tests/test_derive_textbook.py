@@ -9,7 +9,7 @@ import sympy as sp
 from scipy.linalg import solve_continuous_lyapunov
 from scipy.optimize import fsolve
 
-from fadeout import DomainError, FadeoutError, Model, ModelError, derive
+from fadeout import DomainError, FadeoutError, Model, ModelError, derive, tau
 from fadeout.model.limit import scales_with_size
 from fadeout.runtime.equilibria.search import approximate_equilibria
 from fadeout.symbolic.rational import simplified
@@ -112,7 +112,7 @@ def test_a_model_with_no_size():
 def test_a_model_with_no_parameters(tmp_path):
     module = derive(model("I -> 2 I : 2*I", "I -> : I + I^2/50"), tmp_path).module
     assert (module.mean_infected(), module.variance_infected()) == (50, 100)
-    assert not hasattr(module, "tau_wkb")
+    assert module.action() == pytest.approx(50 * (1 - np.log(2)))
 
 
 def test_a_lone_case_meets_no_other():
@@ -222,11 +222,12 @@ def test_several_stable_states_have_no_action():
         derived.module.tau_wkb()
 
 
-def test_an_allee_threshold_has_no_action():
-    with pytest.raises(DomainError, match="do not multiply"):
-        derive(case("backward")).module.tau_wkb()
-    events = "-> I : I*(N - I)/N*(0.8 + 3.2*I/N)", "I -> : I"
-    assert not hasattr(derive(model(*events, size="N", parameters={"N": 300})).module, "action")
+def test_a_barrier_comes_and_goes_with_the_values():
+    loaded = case("backward", N=2000)
+    module = derive(loaded).module
+    for values in ({}, {"b": 1.5}, {"b": 1.5, "c": 0}):
+        exact = tau(loaded, method="exact", **values).tau
+        assert float(module.tau_wkb(**values) / exact) == pytest.approx(1, abs=0.03)
 
 
 def test_a_second_absorbing_state_has_no_time():

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from ..model import Table
-from ..model.limit import System
+from ..model.limit import Point, System
 from ..numeric.analysis import Analysis, Regime
 from ..runtime.errors import FadeoutError
 
@@ -16,12 +16,12 @@ _SAME_STATE = 0.05
 _MOST_LISTED = 4
 
 
-def analysis_notes(model: Table, system: System, module: ModuleType) -> list[str]:
+def analysis_notes(model: Table, system: System, module: ModuleType, held: Point) -> list[str]:
     """Notes on regimes, cycles, ceilings and small compartments, for `module`'s summary."""
     notes = [
         f"The formulas are for {symbol} = {value} only, since the model has another form at other "
         "values. Derive it again to change that."
-        for symbol, value in model.parameters.items()
+        for symbol, value in {**model.parameters, **held}.items()
         if symbol not in system.model.parameters
     ]
     try:

@@ -62,6 +62,7 @@ class Model(Table):
     built_in: str | None = None
     formula_arguments: Mapping[str, Any] = {}
     _given: Mapping[str, Any] = {}
+    _written_for: Sequence[str] = ()  # parameters by which a built-in model chose its transitions
     _reading_notes: Sequence[str] = ()
     _example: Path | None = None  # the shipped file, as long as this model is just what it says
 
@@ -157,6 +158,35 @@ class Model(Table):
         system = self._analysis().system
         return dict(zip(system.variables, system.drift))
 
+    def in_terms_of_R0(self, parameter: str | None = None) -> Model:
+        """The same model, with R0 as a parameter in place of `parameter`.
+
+        By default that is one to which R0 is proportional. An irrational R0 gets 40 digits.
+        """
+        from ..symbolic.threshold import description_in_r0
+
+        replaced = None if parameter is None else self.parameter(parameter)
+        analysis = self._analysis()
+        keys = description_in_r0(
+            analysis.model, analysis.closed_form("reproduction_number"), replaced
+        )
+        if keys is None:
+            return self
+        model = type(self)(**keys)
+        model.stem, model._reading_notes = self.stem, self._reading_notes
+        return model
+
+    def disease_free_point(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each free compartment's level before the infection arrives."""
+        return self._formula("disease_free_point")
+
+    def next_generation_matrix(self) -> sp.Matrix:
+        """F V^-1: the new cases of each kind (rows) that one case of each kind (columns) makes.
+
+        The kinds are the infected compartments, in the order of `drift`.
+        """
+        return self._formula("next_generation_matrix")
+
     def reproduction_number(self) -> sp.Expr:
         """R0, the spectral radius of the next-generation matrix."""
         if self._is_beyond_formulas:
@@ -165,7 +195,14 @@ class Model(Table):
             found = large_models.reproduction_number(self)
             announce([large_models.NOT_A_FORMULA])
             return found
-        return self._analysis().closed_form("reproduction_number")
+        return self._formula("reproduction_number")
+
+    def outbreak_probability(self) -> dict[sp.Symbol, sp.Expr]:
+        """By infected compartment, the chance that one such case starts a major outbreak.
+
+        The case arrives in the disease-free state. If R0 is at most 1, every chance is 0.
+        """
+        return self._formula("outbreak_probability")
 
     def endemic_point(self) -> dict[sp.Symbol, sp.Expr]:
         """Each free compartment's endemic level, as a fraction of the size or as a count."""
@@ -175,27 +212,65 @@ class Model(Table):
             found = large_models.endemic_point(self)
             announce([large_models.NOT_A_FORMULA])
             return found
-        return dict(zip(self.reduction.free, self._analysis().closed_form("endemic_point")))
+        return dict(zip(self.reduction.free, self._formula("endemic_point")))
+
+    def stability_conditions(self) -> list[sp.Rel]:
+        """The Routh-Hurwitz inequalities, which all hold just where the endemic point is stable.
+
+        It need not be stable at this model's values. If it has no closed form, a compartment's
+        symbol stands for its level.
+        """
+        return self._formula("stability_conditions")
 
     def drift_matrix(self) -> sp.Matrix:
         """B, the Jacobian of the drift at the endemic point."""
-        return self._analysis().closed_form("drift_matrix")
+        return self._formula("drift_matrix")
 
     def noise_matrix(self) -> sp.Matrix:
         """S, the local covariance matrix at the endemic point, per unit size or in counts."""
-        return self._analysis().closed_form("noise_matrix")
+        return self._formula("noise_matrix")
 
     def covariance(self) -> sp.Matrix:
         """Sigma, per unit size or in counts, from B Sigma + Sigma B^T = -S."""
-        return self._analysis().closed_form("covariance")
+        return self._formula("covariance")
 
     def mean_infected(self) -> sp.Expr:
         """The mean number infected while endemic."""
-        return self._analysis().closed_form("mean_infected")
+        return self._formula("mean_infected")
 
     def variance_infected(self) -> sp.Expr:
         """The variance of the number infected while endemic."""
-        return self._analysis().closed_form("variance_infected")
+        return self._formula("variance_infected")
+
+    def spectrum(self) -> sp.Expr:
+        """The power spectrum of the number infected, in the angular frequency `omega`.
+
+        Its integral from 0 to infinity is pi times the variance. If the model has an omega of its
+        own, the frequency is `Omega`, or failing that `frequency`.
+        """
+        return self._formula("spectrum")
+
+    def resonant_period(self) -> sp.Expr:
+        """2 pi over the frequency at which the spectrum peaks."""
+        return self._formula("resonant_period")
+
+    def hamiltonian(self) -> sp.Expr:
+        """H(x, p), in the free compartments and their momenta, such as `p_I` for `I`."""
+        from ..symbolic.large_deviations import hamiltonian
+
+        return hamiltonian(self._analysis().system)
+
+    def action(self) -> sp.Expr:
+        """A in tau ~ C exp(N A)/sqrt(N), where N is the size."""
+        return self._formula("action")
+
+    def prefactor(self) -> sp.Expr:
+        """C in tau ~ C exp(N A)/sqrt(N). Over an Allee threshold, tau ~ C exp(N A)."""
+        return self._formula("prefactor")
+
+    def action_series(self, order: int = 4) -> sp.Expr:
+        """A as a polynomial in R0 - 1, up to that power, which approximates it near R0 = 1."""
+        return self._formula("action_series", order)
 
     @classmethod
     def _built_in(cls, name: str, values: Mapping[str, Any]) -> Model:
@@ -205,7 +280,7 @@ class Model(Table):
         model = cls(**built.table.description())
         model.stem = model.built_in = name
         model.formula_arguments, model.shapes = built.arguments, built.shapes
-        model._given = values
+        model._given, model._written_for = values, BUILT_IN[name].written_for
         return model
 
     def _with_infected(self, infected: list[str] | None) -> Model:
@@ -216,15 +291,16 @@ class Model(Table):
         keys["infected"] = infected
         model = type(self)(**keys)
         model.stem, model.shapes, model._reading_notes = self.stem, self.shapes, self._reading_notes
+        model._written_for = self._written_for
         return model
 
     def _remarks(self) -> list[str]:
         """What the reader of a converted file should know."""
         remarks = list(self._reading_notes)
-        if self.built_in == "subcommunities":
-            remarks.append(
-                "The transitions are written out for this k. Convert again to change it."
-            )
+        remarks += [
+            f"The transitions are written out for this {name}. Convert again to change it."
+            for name in self._written_for
+        ]
         if not self.infected:
             remarks.append(
                 f"Only simulate runs without infected compartments. {advice_on_infected(self)}, "
@@ -247,7 +323,23 @@ class Model(Table):
     def _analysis(self) -> Analysis:
         from ..symbolic.analysis import analyse
 
-        return analyse(self)
+        return analyse(self._for_formulas())
+
+    def _formula(self, name: str, *arguments: Any) -> Any:
+        from ..symbolic.results import result
+
+        found, cautions = result(self._analysis(), name, *arguments)
+        for caution in cautions:
+            warnings.warn(caution, ValidityWarning, stacklevel=3)
+        return found
+
+    def _for_formulas(self) -> Table:
+        """The table, with a number in place of any parameter that it was written out for."""
+        if not self._written_for:
+            return self
+        from ..symbolic.fixed import with_fixed_parameters
+
+        return Table(**with_fixed_parameters(self.description(), self._written_for))
 
 
 def _example_named(source: str | os.PathLike[str]) -> Path | None:

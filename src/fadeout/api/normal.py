@@ -5,12 +5,14 @@ import math
 from types import ModuleType
 from typing import cast
 
-from ..emit.user_models.functions import NORMAL_WARNING
+from ..emit.user_models.endemic import NORMAL_WARNING
+from ..emit.user_models.functions import normal_module
 from ..model.names import python_name
 from ..numeric.estimate import Estimate
 from ..numeric.question import Forecast, Question
+from ..symbolic.analysis import analyse
 from ..symbolic.fixed import fixed_parameters, with_fixed_parameters
-from .derive import derive
+from .derive import verified
 from .model import Model
 from .warning import collected_warnings
 
@@ -29,7 +31,7 @@ def estimate(question: Question) -> Estimate:
     values = {python_name(name): value for name, value in description.pop("parameters").items()}
     key = json.dumps([description, list(values), model.shapes])
     if key not in _DERIVED:
-        _DERIVED[key] = derive(model).module
+        _DERIVED[key] = verified(normal_module(analyse(model)))[0]
     with collected_warnings():
         time = _DERIVED[key].tau_normal(**values, digits=6)
     return Estimate("normal", time, warnings=(NORMAL_WARNING,))

@@ -17,7 +17,7 @@ NORMAL_VALIDITY = (
 )
 ASYMPTOTIC = "asymptotically exact as N grows, with a relative error of order 1/N."
 _LIMIT = "exact in the limit of a large population."
-_DIFFUSION = "an approximation for a large population, near the endemic point."
+DIFFUSION = "an approximation for a large population, near the endemic point."
 
 # name: summary, units, validity, type
 _MOMENTS = {
@@ -42,19 +42,19 @@ _MOMENTS = {
     "covariance": (
         "The stationary covariance Sigma, from B Sigma + Sigma B^T = -S, in the order {}.",
         "per unit size",
-        _DIFFUSION,
+        DIFFUSION,
         "Matrix",
     ),
     "mean_infected": (
         "The mean number infected while endemic.",
         "individuals",
-        _DIFFUSION,
+        DIFFUSION,
         "Number",
     ),
     "variance_infected": (
         "The variance of the number infected while endemic.",
         "individuals squared",
-        _DIFFUSION,
+        DIFFUSION,
         "Number",
     ),
 }

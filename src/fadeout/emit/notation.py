@@ -14,7 +14,7 @@ _ONES = r"\mathbf{1}"
 
 
 def value_latex(value: Any, per_group: Collection[sp.Symbol] = ()) -> str:
-    return _Notation(per_group).doprint(_as_matrix(value))
+    return Notation(per_group).doprint(_as_matrix(value))
 
 
 def differs_by_group(value: sp.Basic, per_group: Collection[sp.Symbol]) -> bool:
@@ -34,7 +34,7 @@ def _lyapunov_solution(drift: str, noise: str) -> str:
     return rf"\left\{{\Sigma : {equation},\ B = {drift},\ S = {noise}\right\}}"
 
 
-class _Notation(Typesetter):
+class Notation(Typesetter):
     """A method `_set_NAME` typesets the routine of that name from its arguments."""
 
     def __init__(self, per_group: Collection[sp.Symbol], index: str = "i") -> None:
@@ -88,7 +88,7 @@ class _Notation(Typesetter):
         return rf"\operatorname{{diag}}\left({self._print(entries)}\right)"
 
     def _set_outer_less_diagonal(self, left: sp.Expr, right: sp.Expr, decay: sp.Expr) -> str:
-        outer = f"{self._factor(left)} {_Notation(self._per_group, 'j')._factor(right)}"
+        outer = f"{self._factor(left)} {Notation(self._per_group, 'j')._factor(right)}"
         return rf"\left({outer}\right)_{{ij}} - {self._set_diagonal(decay)}"
 
     def _set_rank_one_lyapunov(self, *parts: sp.Expr) -> str:

@@ -32,6 +32,7 @@ class Built:
 class BuiltIn:
     source: str
     build: Callable[[dict[str, Any]], Built]
+    written_for: tuple[str, ...] = ()  # the parameters that decide which transitions there are
 
 
 def _filled(table: Table, values: Mapping[str, Any]) -> Built:
@@ -109,7 +110,7 @@ def group_entry_name(name: str) -> str:
 BUILT_IN = {
     "sis": BuiltIn("Clancy (2018), one group", lambda values: _filled(papers.sis(), values)),
     "sir": BuiltIn("Lindholm & Britton (2007)", lambda values: _filled(papers.sir(), values)),
-    "subcommunities": BuiltIn("Lindholm & Britton (2007)", _subcommunities),
+    "subcommunities": BuiltIn("Lindholm & Britton (2007)", _subcommunities, ("k",)),
     "two_type": BuiltIn("Lindholm (2007)", _two_type),
     "sis_demography": BuiltIn(
         "Andersson & Lindenstrand (2010)", lambda values: _filled(papers.sis_demography(), values)

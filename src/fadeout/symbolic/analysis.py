@@ -17,14 +17,15 @@ from ..model.limit import Point, System, large_population_limit
 from ..model.soundness import imported_infections
 from ..runtime.equilibria.spectra import ENDLESS_CASES
 from ..runtime.errors import DomainError, ModelError
-from .birth_death import BirthDeath, birth_death
 from .branches import smooth_systems
 from .budget import NoClosedForm, time_budget
 from .equilibria import Solution, endemic_candidates
 from .fixed import fixed_parameters, with_fixed_parameters
 from .linear import Singular, solve_lyapunov
+from .linearisation import denested
 from .nodes import elementary
-from .rational import Field, masks_for, simplified
+from .one_equation import OneEquation, inverted, one_equation
+from .rational import Field, is_zero, masks_for, simplified
 from .reproduction import (
     disease_free_candidates,
     grows_without_infections,
@@ -33,7 +34,7 @@ from .reproduction import (
     spectral_radius,
     wholly_susceptible,
 )
-from .selection import is_admissible, is_positive_and_stable
+from .selection import is_admissible, is_positive_and_stable, vanishing_divisors
 
 T = TypeVar("T")
 
@@ -43,6 +44,25 @@ MOST_PARAMETERS = 1000
 _MOST_BRANCHES = 16  # choices of a side for every kink; each costs a search for an equilibrium
 BEYOND_KINK = "or a kink lies in the way, and fadeout tau is needed"
 MOST_USABLE_TERMS = 1500  # a longer closed form is slower than a numerical solve, and unreadable
+
+
+class SpecialValues(DomainError):
+    """The formula of a state divides by zero at the model's values of these parameters."""
+
+    def __init__(self, kind: str, parameters: Sequence[str]) -> None:
+        super().__init__(
+            f"The formula of the {kind} state divides by zero at these values of "
+            f"{', '.join(parameters)}."
+        )
+        self.parameters = parameters
+
+
+def no_closed_form(name: str, reason: str = "") -> NoClosedForm:
+    """The error of a method whose result a derived module can give in numbers."""
+    return NoClosedForm(
+        f"{name} has no usable closed form{', since ' * bool(reason)}{reason}. "
+        f"fadeout.derive(model).module.{name}() solves for it numerically."
+    )
 
 
 class Analysis:
@@ -67,7 +87,7 @@ class Analysis:
         point: Point | None = empty
         if any(c.has(*set(self.system.variables) - empty.keys()) for c in self.kinks_in_counts):
             try:
-                point = self.assumed_disease_free or self._chosen(self.disease_free, False)
+                point = self.chosen_disease_free()
             except (DomainError, ModelError):
                 return False
         return point is not None and self._broken_condition(point) is None
@@ -92,18 +112,35 @@ class Analysis:
     def reproduction_number(self) -> sp.Expr | None:
         def derive() -> sp.Expr:
             matrix = next_generation_matrix(self.system, self.disease_free_point)
-            return _usable(simplified(spectral_radius(matrix)))
+            # Without negative entries, a sum that all rows or columns share is the radius.
+            for lines in (matrix.tolist(), matrix.T.tolist()):
+                if all(is_zero(sum(line) - sum(lines[0])) for line in lines[1:]):
+                    return usable(simplified(sum(lines[0])))
+            return usable(simplified(spectral_radius(matrix)))
 
         return self._attempt("reproduction_number", derive)
 
     @cached_property
     def endemic(self) -> list[Solution] | None:
         def derive() -> list[Solution]:
-            found = [s for s in endemic_candidates(self.system) if s.is_isolated()]
-            _usable(sp.Tuple(*(value for s in found for value in s.explicit().values())))
+            try:
+                found = [s for s in endemic_candidates(self.system) if s.is_isolated()]
+            except NoClosedForm:
+                single = self.one_equation if len(self.system.variables) == 1 else None
+                if single is None or single.coefficients:
+                    raise
+                return inverted(single)
+            is_quadratic = len(found) == 2 and found[0].discriminant is not None
+            if is_quadratic and (single := self.one_equation) and len(single.coefficients) == 3:
+                found = single.solutions(self.model.parameters)
+            usable(sp.Tuple(*(value for s in found for value in s.explicit().values())))
             return found
 
         return self._attempt("endemic_point", derive)
+
+    @cached_property
+    def one_equation(self) -> OneEquation | None:
+        return self._attempt("one_equation", lambda: one_equation(self.system), self.budget / 2)
 
     @cached_property
     def rational_point(self) -> Point | None:
@@ -136,7 +173,7 @@ class Analysis:
     @cached_property
     def usable_covariance(self) -> sp.Matrix | None:
         full = self.covariance
-        return None if full is None else self._attempt("covariance", lambda: _usable(full))
+        return None if full is None else self._attempt("covariance", lambda: usable(full))
 
     @cached_property
     def mean_infected(self) -> sp.Expr:
@@ -150,35 +187,66 @@ class Analysis:
         plain = self.system.size * self.system.infected_sum(covariance)
         if not self.rational_point:
             return plain
-        return self._attempt("simpler_variance", lambda: _usable(simplified(plain))) or plain
-
-    @cached_property
-    def birth_death(self) -> BirthDeath | None:
-        # The path to extinction may cross a kink, though both of its ends are on one side.
-        return None if self.endemic == [] or self.kinks_in_counts else birth_death(self.system)
+        return self._attempt("simpler_variance", lambda: usable(simplified(plain))) or plain
 
     def closed_form(self, name: str) -> Any:
         """A result in the parameters alone, for the point that is stable at the model's values."""
-        if name == "reproduction_number":
-            result = self.reproduction_number
-            point = self.assumed_disease_free or self._chosen(self.disease_free, is_endemic=False)
-            if point is not None and grows_without_infections(self.system):
-                loss = infection_and_loss(self.system, point)[1].xreplace(self.model.parameters)
-                if not is_positive_and_stable([], [], -loss):
-                    raise DomainError(ENDLESS_CASES)
-        else:
-            point = self._chosen(self.endemic, is_endemic=True)
-            result = (
-                sp.Matrix(self.system.variables) if name == "endemic_point" else getattr(self, name)
+        if name != "reproduction_number":
+            variables = sp.Matrix(self.system.variables)
+            return self.at_endemic(
+                name, variables if name == "endemic_point" else getattr(self, name)
             )
+        result, point = self.reproduction_number, self.chosen_disease_free(name)
+        if grows_without_infections(self.system):
+            loss = infection_and_loss(self.system, point)[1].xreplace(self.model.parameters)
+            if not is_positive_and_stable([], [], -loss):
+                raise DomainError(ENDLESS_CASES)
+        return self.at(name, result, point)
+
+    def at_endemic(self, name: str, result: Any, if_stable: bool = True) -> Any:
+        state = self.chosen(self.endemic, True, if_stable)
+        return self.at(name, result, state.explicit() if state else None)
+
+    def at(self, name: str, result: Any, point: Point | None) -> Any:
+        """The result with a point's levels in place of the compartments."""
         if result is None or point is None:
-            raise NoClosedForm(
-                f"{name} has no usable closed form. fadeout.derive(model).module.{name}() "
-                "solves for it numerically."
-            )
+            raise no_closed_form(name)
         if (broken := self._broken_condition(point)) is not None:
             raise DomainError(f"{name} needs {broken}, {BEYOND_KINK}.")
-        return elementary(result.xreplace(point))
+        return denested(elementary(result.xreplace(point)))
+
+    def chosen_disease_free(self, wanted: str = "disease_free_point") -> Point:
+        if self.assumed_disease_free:
+            return self.assumed_disease_free
+        if (state := self.chosen(self.disease_free, is_endemic=False)) is None:
+            raise no_closed_form(wanted)
+        return state.explicit()
+
+    def chosen(
+        self, candidates: Sequence[Solution] | None, is_endemic: bool, if_stable: bool = True
+    ) -> Solution | None:
+        """The one that is positive and stable at the model's values; None without closed forms."""
+        if candidates is None:
+            return None
+        stable = [
+            c for c in candidates if is_admissible(self.system, c.explicit(), is_endemic, if_stable)
+        ]
+        if len(stable) == 1:
+            return stable[0]
+        kind = "endemic" if is_endemic else "disease-free"
+        levels = [level for candidate in candidates for level in candidate.explicit().values()]
+        divisors = sp.Tuple(*vanishing_divisors(levels, self.model.parameters))
+        if not stable and divisors.free_symbols:
+            raise SpecialValues(kind, sorted(symbol.name for symbol in divisors.free_symbols))
+        raise DomainError(
+            f"At these values the model has {len(stable) or 'no'} {kind} state{'s' * bool(stable)} "
+            f"that {'are' if stable else 'is'} positive{' and stable' * if_stable}."
+        )
+
+    def with_fixed(self, names: Sequence[str]) -> Analysis:
+        """That of the model in which these parameters are numbers."""
+        keys = with_fixed_parameters(self.model.flat_description(), names)
+        return _analysis_of(json.dumps(keys), self.budget)
 
     def _broken_condition(self, point: Point) -> sp.Rel | None:
         for condition in self.kinks_in_counts:
@@ -187,19 +255,6 @@ class Analysis:
                 return condition
         return None
 
-    def _chosen(self, candidates: Sequence[Solution] | None, is_endemic: bool) -> Point | None:
-        if candidates is None:
-            return None
-        points = [candidate.explicit() for candidate in candidates]
-        stable = [point for point in points if is_admissible(self.system, point, is_endemic)]
-        if len(stable) != 1:
-            raise DomainError(
-                f"At these values the model has {len(stable) or 'no'} "
-                f"{'endemic' if is_endemic else 'disease-free'} state{'s' * bool(stable)} "
-                f"that {'are' if stable else 'is'} positive and stable."
-            )
-        return stable[0]
-
     def _at_point(self, quantity: Any) -> Any:
         if self.rational_point is None:
             return quantity
@@ -207,9 +262,11 @@ class Analysis:
         simpler = self._attempt("simpler_matrix", lambda: simplified(there))
         return there if simpler is None else simpler
 
-    def _attempt(self, name: str, derive: Callable[[], T]) -> T | None:
+    def _attempt(
+        self, name: str, derive: Callable[[], T], seconds: float | None = None
+    ) -> T | None:
         try:
-            with time_budget(self.budget):
+            with time_budget(self.budget if seconds is None else seconds):
                 return derive()
         except NoClosedForm as error:
             self.reasons[name] = str(error)
@@ -275,7 +332,7 @@ def _masked(entry: sp.Expr, masks: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     return coefficient * rest.xreplace(masks)
 
 
-def _usable(result: Any) -> Any:
+def usable(result: Any) -> Any:
     if (terms := sum(len(total.args) for total in result.atoms(sp.Add))) > MOST_USABLE_TERMS:
         raise NoClosedForm(f"the closed form has {terms:,} terms, too many to be of use")
     return result

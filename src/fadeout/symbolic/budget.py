@@ -20,7 +20,8 @@ class NoClosedForm(ModelError):
 
 @contextmanager
 def time_budget(seconds: float) -> Iterator[None]:
-    token = _DEADLINE.set((time.monotonic() + seconds, seconds))
+    """Of processor time, so that a busy machine finds the same closed forms."""
+    token = _DEADLINE.set((time.process_time() + seconds, seconds))
     try:
         yield
     finally:
@@ -32,5 +33,5 @@ def spend(terms: int) -> None:
     if terms > MOST_TERMS:
         raise NoClosedForm(f"an intermediate polynomial passed {MOST_TERMS} terms")
     deadline, seconds = _DEADLINE.get()
-    if time.monotonic() >= deadline:
+    if time.process_time() >= deadline:
         raise NoClosedForm(f"the time budget of {seconds:g} s ran out")

@@ -12,7 +12,16 @@ from ..model.limit import Point, System
 from ..runtime.errors import ModelError
 from .budget import NoClosedForm, spend
 from .checks import confirm
-from .rational import Field, Polynomial, Quotient, factorised, masks_for, simplified, times
+from .rational import (
+    Field,
+    Polynomial,
+    Quotient,
+    factorised,
+    masks_for,
+    powers_of,
+    simplified,
+    times,
+)
 
 # Stands for the square root of a discriminant, so that the algebra stays rational.
 RADICAL = sp.Symbol("_radical")
@@ -162,7 +171,7 @@ class _Search:
             return  # two irreducible polynomials in one unknown share no root
         if len(present) > 1 or equation.degrees()[index := present.pop()] > 2:
             raise NoClosedForm("the equations reduce to one of degree above 2")
-        c, b, a = (self.field.polynomial(p) for p in self._coefficients(equation, index))
+        c, b, a = (self.field.polynomial(p) for p in powers_of(equation, index))
         discriminant = simplified(b**2 - 4 * a * c)
         for sign in (1, -1):
             root = {self.field.generators[index]: (sign * RADICAL - b) / (2 * a)}
@@ -185,15 +194,8 @@ class _Search:
             and not any(divmod(other, factor)[1].is_zero() for other in nonzero)
         ]
 
-    def _coefficients(self, polynomial: Polynomial, index: int) -> list[Polynomial]:
-        coefficients = []
-        while not polynomial.is_zero():
-            polynomial, remainder = divmod(polynomial, self.field.ring.gens()[index])
-            coefficients.append(remainder)
-        return coefficients
-
     def _substituted(self, polynomial: Polynomial, index: int, value: Quotient) -> Quotient:
         result = Quotient(self.field.zero, self.field.one)
-        for coefficient in reversed(self._coefficients(polynomial, index)):
+        for coefficient in reversed(powers_of(polynomial, index)):
             result = result.by(value).plus(Quotient(coefficient, self.field.one))
         return result

@@ -161,6 +161,25 @@ def simplified(expression: Any) -> Any:
     return simplified(sp.Matrix([expression]))[0]
 
 
+def powers_of(polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """The coefficients of one of the ring's generators, from the constant up."""
+    generator, found = polynomial.context().gens()[index], []
+    while not polynomial.is_zero():
+        polynomial, remainder = divmod(polynomial, generator)
+        found.append(remainder)
+    return found
+
+
+def coefficients(expression: sp.Expr, symbol: sp.Expr) -> list[sp.Expr]:
+    """Those of a polynomial in `symbol`, factored, from the constant up; none if it is not one."""
+    field = Field([expression, symbol])
+    index, (top, bottom) = field.generators.index(symbol), field.quotient(expression)
+    if bottom.degrees()[index]:
+        return []
+    inverse = Quotient(field.one, bottom)
+    return [field.factored(Quotient(c, field.one).by(inverse)) for c in powers_of(top, index)]
+
+
 def is_zero(expression: Any) -> bool:
     """Whether an expression, or every entry of a matrix, cancels identically."""
     entries = sp.Matrix([expression]) if not isinstance(expression, sp.MatrixBase) else expression

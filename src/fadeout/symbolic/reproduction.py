@@ -16,13 +16,25 @@ def disease_free_candidates(system: System) -> list[Solution]:
     empty = dict.fromkeys(system.model.infected, sp.S.Zero)
     healthy = [variable for variable in system.variables if variable not in empty]
     drift = system.drift.xreplace(empty)
-    # SymPy leaves 0^alpha open, since it does not know the sign of alpha.
-    powers = (power for power in drift.atoms(sp.Pow) if power.base == 0)
-    zeros = {p: sp.S.Zero for p in powers if p.xreplace(system.model.parameters) == 0}
+    zeros = vanishing_powers(system, drift)
     return [
         Solution({**solution.point, **empty}, solution.discriminant)
         for solution in solve_polynomials(list(drift.xreplace(zeros)), healthy)
     ]
+
+
+def vanishing_powers(system: System, quantity: sp.Basic) -> dict[sp.Expr, sp.Expr]:
+    """SymPy leaves 0^alpha open, since it does not know the sign of alpha."""
+    powers = (power for power in quantity.atoms(sp.Pow) if power.base == 0)
+    return {p: sp.S.Zero for p in powers if p.xreplace(system.model.parameters) == 0}
+
+
+def slopes_per_case(system: System, disease_free: Point) -> sp.Matrix:
+    """The rate of each transition for a lone case, with a column for each kind of case."""
+    slopes = system.rates_per_case.xreplace(disease_free)
+    if slopes.has(sp.nan, sp.zoo):
+        raise ModelError("R0 is not defined: a rate has no slope at the disease-free state.")
+    return slopes.xreplace(vanishing_powers(system, slopes))
 
 
 def wholly_susceptible(system: System, family: Solution) -> Point:
@@ -37,7 +49,8 @@ def wholly_susceptible(system: System, family: Solution) -> Point:
     immune = [e for c, e in system.determined.items() if all(t.change(c) >= 0 for t in infections)]
     equations = [simplified(e.xreplace(known).xreplace(point)) for e in (*totals, *immune)]
     equations = [equation for equation in equations if equation.has(*susceptible)]
-    if len(susceptible) == 1 and not equations and model.size is not None:
+    is_alone = len(susceptible) == 1 and len(immune) == len(system.determined)
+    if is_alone and not equations and model.size is not None:
         equations = [susceptible[0] - model.size / system.size]
     solutions = solve_polynomials(equations, susceptible)
     if len(solutions) != 1 or not solutions[0].is_isolated():
@@ -55,9 +68,7 @@ def infection_and_loss(system: System, disease_free: Point) -> tuple[sp.Matrix, 
     jumps = system.jumps.extract(infected, list(range(system.jumps.cols)))
     is_new = [t in system.model.infections for t in system.model.transitions]
     new = sp.Matrix(*jumps.shape, lambda i, j: max(jumps[i, j], 0) if is_new[j] else 0)
-    slopes = system.rates_per_case.xreplace(disease_free)
-    if slopes.has(sp.nan, sp.zoo):
-        raise ModelError("R0 is not defined: a rate has no slope at the disease-free state.")
+    slopes = slopes_per_case(system, disease_free)
     return simplified(new * slopes), simplified(sp.Matrix((new - jumps) * slopes))
 
 
@@ -89,7 +100,7 @@ def spectral_radius(matrix: sp.Matrix) -> sp.Expr:
     if is_zero(matrix * matrix - matrix.trace() * matrix) and not is_zero(matrix.trace()):
         return sp.Add(*matrix.diagonal())  # rank one, as with separable mixing
     eigenvalue = sp.Symbol("_eigenvalue")
-    polynomial = _characteristic_polynomial(matrix, eigenvalue)
+    polynomial = characteristic_polynomial(matrix, eigenvalue)
     field = Field([polynomial])
     roots = []
     for factor, _ in factorised(field.quotient(polynomial).top)[1]:
@@ -118,7 +129,7 @@ def reproduction_number(system: System, disease_free: Point | None = None) -> sp
     return simplified(spectral_radius(next_generation_matrix(system, disease_free)))
 
 
-def _characteristic_polynomial(matrix: sp.Matrix, variable: sp.Symbol) -> sp.Expr:
+def characteristic_polynomial(matrix: sp.Matrix, variable: sp.Symbol) -> sp.Expr:
     """By the Faddeev-LeVerrier recurrence, which needs only products and traces."""
     size = matrix.rows
     polynomial, running = variable**size, sp.eye(size)

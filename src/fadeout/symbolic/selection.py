@@ -13,11 +13,19 @@ _DIGITS = 60
 _NOISE = sp.Float(10, _DIGITS) ** (10 - _DIGITS)
 
 
-def is_admissible(system: System, point: Point, is_endemic: bool) -> bool:
+def vanishing_divisors(forms: Iterable[sp.Expr], values: Point) -> list[sp.Expr]:
+    """What the forms divide by, and is 0 at these values. SymPy would take 1/(1/0) for 0."""
+    powers = sp.Tuple(*forms).atoms(sp.Pow)
+    return [p.base for p in powers if p.exp.is_negative and p.base.xreplace(values) == 0]
+
+
+def is_admissible(system: System, point: Point, is_endemic: bool, if_stable: bool = True) -> bool:
     """At the model's own values. A disease-free state need be stable only without infection."""
     values = system.model.parameters
+    if vanishing_divisors(point.values(), values):
+        return False
     there = values | {s: elementary(e).xreplace(values).evalf(_DIGITS) for s, e in point.items()}
-    kept = [i for i in range(len(point)) if is_endemic or i not in system.infected]
+    kept = [i for i in range(len(point)) if if_stable and (is_endemic or i not in system.infected)]
     return is_positive_and_stable(
         [e.xreplace(there) for e in system.nonnegatives],
         [there[compartment] for compartment in system.model.infected] if is_endemic else [],

@@ -5,14 +5,16 @@ from __future__ import annotations
 import functools
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
 from ...model.names import python_name
 from ...model.typeset import latex
 from ...symbolic.groups import ones_like
+from ...symbolic.nodes import any_fails
 from ..notation import differs_by_group, value_latex
-from ..records import Check, Formula, Module, Rule
+from ..records import Check, Formula, Module, Recipe, Rule
 from .body import relation_text
 from .plan import (
     Assignment,
@@ -89,13 +91,21 @@ def formula_latex(formula: Formula) -> str:
     return r",\quad ".join(latex_parts(formula))
 
 
+def _without_fallbacks(recipe: Recipe) -> Recipe:
+    """Another way to the same number is no part of a formula."""
+    fallbacks = [
+        s for s in recipe.statements if isinstance(getattr(s, "condition", None), any_fails)
+    ]
+    return replace(recipe, statements=[s for s in recipe.statements if s not in fallbacks])
+
+
 def latex_parts(formula: Formula) -> list[str]:
     """The result, then each quantity that it uses."""
-    steps = steps_of(formula)
+    steps = steps_of(replace(formula, recipe=_without_fallbacks(formula.recipe)))
     per_group = _per_group_symbols(formula, steps)
     parts = [_cases_latex(steps, per_group), *_definitions_latex(steps, per_group)]
     for kind in helpers_used([s for s in steps if not isinstance(s, Check)]).values():
-        inner = plan(kind.recipe, kind.variables)
+        inner = plan(_without_fallbacks(kind.recipe), kind.variables)
         parts += [f"{latex(kind(*kind.variables))} = {_cases_latex(inner)}"]
         parts += _definitions_latex(inner)
     return list(dict.fromkeys(parts))

@@ -1,45 +1,63 @@
-"""What a derivation found, in sections that the terminal, a notebook and LaTeX all show."""
+"""What a derivation found, for the terminal, a notebook and LaTeX."""
 
 from __future__ import annotations
 
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from types import ModuleType
+from typing import Any
 
 import sympy as sp
 
-from ...model.typeset import latex, table_text
+from ...model.typeset import table_text
 from ...runtime.errors import FadeoutError, ValidityWarning
 from ...symbolic.analysis import Analysis
-from ...symbolic.rational import Abbreviations
-from ..display import Markdown
-from ..notation import value_latex
-from .functions import NORMAL_WARNING, numerical_results, undefined_reproduction
+from ...symbolic.large_deviations import ClosedForm
+from ...symbolic.rare_paths import RarePaths
+from ...symbolic.rational import written_out
+from ...symbolic.results import applicable
+from ..records import Module
+from .endemic import NORMAL_WARNING
+from .pages import Section
+from .sections import range_note, sections
+from .states import undefined_reproduction
 
 _LONGEST_IN_TERMINAL = 70  # characters
 _SHOWN_DIGITS = 6
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    prose: str
-    equations: Sequence[tuple[str, str]]  # LaTeX for the left and right sides
-    instead: str = "There is no closed form to show."  # stands where there are no equations
-
-    def markdown(self) -> Markdown:
-        lines = (rf"$\displaystyle {left} = {right}$" for left, right in self.equations)
-        return Markdown("\n\n".join(lines) or self.instead)
+# The functions whose values the summary gives, with their labels.
+_LABELS = {
+    "reproduction_number": "R0",
+    "outbreak_probability": "outbreak from",
+    "endemic_point": "endemic",
+    "mean_infected": "mean infected",
+    "variance_infected": "its variance",
+    "resonant_period": "resonant period",
+    **{name: name for name in ("tau_normal", "action", "prefactor", "tau_wkb")},
+}
+# A module need not have these.
+_OPTIONAL = (
+    "outbreak_probability",
+    "spectrum",
+    "resonant_period",
+    "action_series",
+    "action",
+    "prefactor",
+)
 
 
 @dataclass(frozen=True)
 class Report:
-    sections: Mapping[str, Section]
+    paths: RarePaths
     values: Sequence[tuple[str, str, sp.Expr | None]]  # label, value at the defaults, closed form
     notes: Sequence[str]
-    table: str
+
+    @cached_property
+    def sections(self) -> Mapping[str, Section]:
+        return sections(self.paths)
 
     def text(self) -> str:
         width = max((len(label) for label, _, _ in self.values), default=0)
@@ -49,58 +67,106 @@ class Report:
             formula = f"  = {form}" if is_short and len(str(form)) <= _LONGEST_IN_TERMINAL else ""
             lines.append(f"  {label:{width}}  {value:12}{formula}".rstrip())
         notes = (textwrap.fill(f"Note: {note}", 96, subsequent_indent="  ") for note in self.notes)
-        return "\n\n".join(filter(None, [self.table, "\n".join(lines), "\n".join(notes)]))
+        table = table_text(self.paths.system.model)
+        return "\n\n".join(filter(None, [table, "\n".join(lines), "\n".join(notes)]))
 
 
-def report(analysis: Analysis, module: ModuleType, more_notes: Sequence[str]) -> Report:
-    problems: list[str] = []
-    values = list(_values(analysis, module, problems))
-    notes = [*_notes(analysis), *more_notes, *dict.fromkeys(problems)]
-    if any(label == "tau_normal" for label, _, _ in values):
+def report(paths: RarePaths, module: Module, code: ModuleType, more_notes: Sequence[str]) -> Report:
+    analysis = paths.short.analysis
+    numbers, errors = _numbers(code)
+    notes = [*_model_notes(analysis), *_method_notes(paths, module), *more_notes]
+    notes += _bistability(numbers)
+    for error in dict.fromkeys(errors.values()):
+        names = ", ".join(name for name, cause in errors.items() if cause == error)
+        notes.append(f"No value is shown for {names}. {error}")
+    if "tau_normal" in numbers:
         notes.append(NORMAL_WARNING)
-    return Report(_sections(analysis), values, notes, table_text(analysis.model))
+    return Report(paths, list(_values(paths, numbers)), notes)
 
 
-def _values(
-    analysis: Analysis, module: ModuleType, problems: list[str]
-) -> Iterator[tuple[str, str, sp.Expr | None]]:
-    point = analysis.rational_point or {}
-    is_closed = point and "covariance" not in module.NUMERICAL
-    for label, name, form in (
-        ("R0", "reproduction_number", _reproduction_in_parameters(analysis)),
-        ("", "endemic_point", None),
-        ("mean infected", "mean_infected", analysis.mean_infected if point else None),
-        ("its variance", "variance_infected", analysis.variance_infected if is_closed else None),
-        *((name, name, None) for name in ("tau_normal", "action", "prefactor", "tau_wkb")),
-    ):
-        if name not in module.__all__:
+def _numbers(code: ModuleType) -> tuple[dict[str, Any], dict[str, str]]:
+    """Each function's value at the defaults, or else its error."""
+    numbers, errors = {}, {}
+    with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+        for name in filter(code.__all__.__contains__, _LABELS):
+            try:
+                numbers[name] = getattr(code, name)(digits=_SHOWN_DIGITS)
+            except FadeoutError as error:
+                errors[name] = str(error)
+    return numbers, errors
+
+
+def _values(paths: RarePaths, numbers: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    system, forms = paths.system, _forms(paths)
+    subjects = {
+        "endemic_point": [variable / system.size for variable in system.variables],
+        "outbreak_probability": [system.variables[i] for i in system.infected],
+    }
+    for name, value in numbers.items():
+        if name not in subjects:
+            yield _LABELS[name], str(value), forms.get(name)
             continue
-        try:
-            with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-                value = getattr(module, name)(digits=_SHOWN_DIGITS)
-        except FadeoutError as error:
-            problems.append(str(error))
-            continue
-        if label:
-            yield label, str(value), form
-            continue
-        for variable, level in zip(analysis.system.variables, value):
-            yield f"endemic {variable / analysis.system.size}", str(level), point.get(variable)
+        for subject, entry, form in zip(
+            subjects[name], value, forms.get(name, [None] * len(value))
+        ):
+            yield f"{_LABELS[name]} {subject}", str(entry), form if entry else None
 
 
-def _reproduction_in_parameters(analysis: Analysis) -> sp.Expr | None:
-    """R0 with no compartment in it, which a reader would take for its endemic level."""
-    if undefined_reproduction(analysis) or (form := analysis.reproduction_number) is None:
-        return None
-    if not form.has(*analysis.system.variables):
-        return form
-    try:
-        return analysis.closed_form("reproduction_number")
-    except FadeoutError:
-        return None
+def _forms(paths: RarePaths) -> dict[str, Any]:
+    """Results in R0 and the parameters. A compartment in one would be taken for its count."""
+    short, analysis = paths.short, paths.short.analysis
+    # In plain text, R_0 beside a parameter R0 of another meaning would mislead.
+    names = {s: x for s, x in short.names.definitions.items() if s != sp.Symbol("R0")}
+    forms: dict[str, Any] = {}
+    with suppress(FadeoutError):
+        forms["reproduction_number"] = analysis.closed_form("reproduction_number")
+    if short.levels:
+        forms |= {"endemic_point": short.levels.expression, "mean_infected": short.mean}
+    if short.variance:
+        forms["variance_infected"] = short.variance.expression
+    if not undefined_reproduction(analysis) and (zero := short.outbreak) and not zero.discriminant:
+        chances = short.attempt(
+            "tidying", lambda: [*map(short.in_r0, zero.point.values())], analysis.budget
+        )
+        forms["outbreak_probability"] = sp.Matrix(chances or [*zero.point.values()])
+    for name in ("action", "prefactor"):
+        if isinstance(form := getattr(paths, name), ClosedForm):
+            forms[name] = short.with_r0(applicable(form).written_out())
+    return {
+        name: whole
+        for name, form in forms.items()
+        if not (whole := written_out(form, names)).has(*paths.system.variables, sp.Lambda)
+    }
 
 
-def _notes(analysis: Analysis) -> Iterator[str]:
+def _bistability(numbers: Mapping[str, Any]) -> Iterator[str]:
+    if "endemic_point" in numbers and numbers.get("reproduction_number", 1) < 1:
+        yield (
+            "The model is bistable. R0 is below 1, so a few cases die out; yet the endemic state "
+            "is stable too, and enough cases reach it."
+        )
+
+
+def _method_notes(paths: RarePaths, module: Module) -> Iterator[str]:
+    numerical = {f.name: f.why_numerical for f in module.formulas if f.why_numerical}
+    for reason in dict.fromkeys(numerical.values()):
+        names = ", ".join(name for name, cause in numerical.items() if cause == reason)
+        yield (
+            f"These are solved numerically at each call, to the same certain digits: {names}. "
+            f"The reason: {reason}."
+        )
+    present = {formula.name for formula in module.formulas}
+    absent = {name: paths.short.reasons[name] for name in _OPTIONAL if name not in present}
+    if "prefactor" in absent:
+        absent["tau_wkb"] = absent["prefactor"]
+    for reason in dict.fromkeys(absent.values()):
+        names = ", ".join(name for name, cause in absent.items() if cause == reason)
+        yield f"Left out: {names}. The reason: {reason}."
+    if paths.series and not paths.series.objection and paths.series_range:
+        yield range_note(paths.series_range)
+
+
+def _model_notes(analysis: Analysis) -> Iterator[str]:
     if analysis.system.is_in_counts:
         size = analysis.model.size
         cause = "The model has no size" if size is None else f"The model does not scale with {size}"
@@ -133,91 +199,3 @@ def _notes(analysis: Analysis) -> Iterator[str]:
             analysis.closed_form("endemic_point")
         except FadeoutError as error:
             yield str(error)
-    numerical = numerical_results(analysis)
-    for reason in dict.fromkeys(numerical.values()):
-        names = ", ".join(name for name, cause in numerical.items() if cause == reason)
-        yield (
-            f"These are solved numerically at each call, to the same certain digits: {names}. "
-            f"The reason: {reason}."
-        )
-
-
-def _sections(analysis: Analysis) -> dict[str, Section]:
-    system, variables = analysis.system, analysis.system.variables
-    short = Abbreviations(analysis.model.symbols)
-
-    def section(title: str, prose: str, results: Mapping[str, sp.Expr | None]) -> Section:
-        before = len(short.definitions)
-        shown = [(left, short(right)) for left, right in results.items() if right is not None]
-        shown += [(latex(name), value) for name, value in list(short.definitions.items())[before:]]
-        return Section(title, prose, [(left, value_latex(right)) for left, right in shown])
-
-    def entries(letter: str, matrix: sp.Matrix | None, is_symmetric: bool) -> dict[str, sp.Expr]:
-        return {
-            f"{letter}_{{{latex(row)},{latex(column)}}}": matrix[i, j]
-            for i, row in enumerate(variables)
-            for j, column in enumerate(variables)
-            if matrix is not None and matrix[i, j] != 0 and (i <= j or not is_symmetric)
-        }
-
-    candidates = analysis.endemic or []
-    points = {
-        f"{{{latex(variable)}}}^{{{'*' if len(candidates) == 1 else f'({number})'}}}": value
-        for number, candidate in enumerate(candidates, 1)
-        for variable, value in candidate.explicit().items()
-    }
-    covariance = analysis.usable_covariance if analysis.endemic != [] else None
-    reproduction = None if undefined_reproduction(analysis) else analysis.reproduction_number
-    names_compartments = reproduction is not None and reproduction.has(*variables)
-    # A model may have a parameter R0, which need not be its reproduction number.
-    namesakes = [s for s in analysis.model.parameters if latex(s) == "R_{0}"]
-    scale = "in counts" if system.is_in_counts else "per unit size"
-    sections = {
-        "drift": section(
-            "The deterministic system",
-            "The mean rates of change. From here on, a compartment's name stands for its count, "
-            "not for a fraction."
-            if system.is_in_counts
-            else "The limit of a large population. From here on, a compartment's name stands for "
-            "its fraction of the size.",
-            {rf"\mathrm{{d}}{latex(v)}/\mathrm{{d}}t": e for v, e in zip(variables, system.drift)},
-        ),
-        "reproduction_number": section(
-            "The reproduction number",
-            "The spectral radius of the next-generation matrix, at the disease-free state."
-            + " A compartment stands for its level in that state." * names_compartments,
-            {r"\mathcal{R}_0" if namesakes else "R_0": reproduction},
-        ),
-        "endemic_point": section(
-            "The endemic point",
-            "The equilibria with infection. Each call uses the one that is positive and stable.",
-            points,
-        ),
-        "matrices": section(
-            "Drift and noise",
-            "The entries of the drift matrix B and the symmetric noise matrix S that are not 0.",
-            entries("B", analysis.drift_matrix, False) | entries("S", analysis.noise_matrix, True),
-        ),
-        "covariance": section(
-            "The covariance",
-            f"The solution of the Lyapunov equation, {scale}, and the moments of the number "
-            "infected.",
-            entries(r"\Sigma", covariance, True)
-            | {r"\mathrm{mean}": analysis.mean_infected if analysis.endemic != [] else None}
-            | {r"\mathrm{variance}": None if covariance is None else analysis.variance_infected},
-        ),
-    }
-    if reproduction in namesakes:
-        sections["reproduction_number"] = replace(
-            sections["reproduction_number"],
-            equations=[],
-            instead="It equals the model's parameter of that name.",
-        )
-    if found := analysis.birth_death:
-        sections["wkb"] = section(
-            "The time in a large population",
-            "With N the size, the time is near C exp(N A) over the square root of N. The "
-            "compartment stands for its endemic level.",
-            {"A": found.closed_form or found.by_quadrature, "C": found.prefactor},
-        )
-    return sections
