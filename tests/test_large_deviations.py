@@ -8,7 +8,7 @@ import mpmath
 import pytest
 import scipy
 import sympy as sp
-from support import ROOT
+from support import ROOT, slow
 
 import fadeout
 from fadeout import ArgumentError, Model
@@ -40,6 +40,9 @@ def table(*events, infected="X", totals=(), **values):
 
 BIRTH, DEATH = "X -> 2 X : b*X", "X -> : X"
 INFECTION = "-> X : b*X*(N - X)/N"
+NO_LONE_DEATH = "2 X -> 3 X : 5*X^2*(X - 1)/N^2", "2 X -> : X*(X - 1)/N"
+OPEN_HOSTS = "-> S : N", "S -> : S"
+RIVALS = "-> X : 3*X", "-> Y : 2*Y", "X -> : X*(1 + (X + Y)/N)", "Y -> : Y*(1 + (X + Y)/N)"
 TABLES = {
     "twins": (["X -> 3 X : b*X", "X -> : X + X*(X - 1)/N"], {"b": 1.5}),
     "litters": (["X -> 4 X : b*X", "X -> 2 X : c*X", "X -> : X + X^2/N"], {"b": 0.5, "c": 0.5}),
@@ -58,7 +61,7 @@ TABLES = {
         {"totals": ["S + X + V = N"], "b": 4, "f": 1, "w": 2},
     ),
     "open_hosts": (
-        ["-> S : N", "S -> : S", "S -> X : b*S*X/(N + X)", "X -> S : X*(1 + (X - 1)/N)"],
+        [*OPEN_HOSTS, "S -> X : b*S*X/(N + X)", "X -> S : X*(1 + (X - 1)/N)"],
         {"b": 2.5},
     ),
     "two_periods": (
@@ -205,9 +208,9 @@ def test_a_condition_that_the_values_break_is_named():
         *((name, 3000) for name in ("allee", "backward", "cubic", "allee_twins", "treatment")),
         ("sis_two_groups", 100),
         ("vaccination", 60),
-        ("open_hosts", 80),
+        slow("open_hosts", 80),
         ("two_periods", 50),
-        ("moving_cases", 30),
+        slow("moving_cases", 30),
     ],
 )
 def test_the_ratio_to_the_exact_time_approaches_one_as_the_size_grows(name, size):
@@ -270,6 +273,11 @@ def test_new_names_avoid_those_of_the_model():
         (lambda: load("treatment"), series_range, "not stable"),
         (lambda: table(BIRTH, "X -> : X*(X - 1)/N", b=2), action, "last individuals"),
         (lambda: table(INFECTION, "X -> : X*(N - X)/N*(1 + X/N)", b=1.5), action, "for good"),
+        (lambda: table(*NO_LONE_DEATH, "X -> : X^3*(X - 1)/N^3"), action, "lone individual"),
+        (lambda: table(*OPEN_HOSTS, "S -> X : 2*S*X/N", "X -> S : X"), action, "no endemic state"),
+        (lambda: table(*RIVALS, infected="XY"), action, "do not all infect"),
+        (lambda: table(*RIVALS), prefactor, "Y can die out too"),
+        (lambda: table("-> X : 2*X", DEATH, "X -> : X*(X - 1)/50"), action, "single individuals"),
         (lambda: table("X -> 3 X : X", "2 X -> : X*(X - 1)/N"), prefactor, "share a divisor"),
     ],
 )
@@ -282,6 +290,18 @@ def test_values_at_which_a_formula_fails_are_objected_to():
     assert "no stable endemic state" in action(system("sis", R0=0.5)).objection
     assert "do not multiply" in action(system("vaccination", b=1)).objection
     assert "not stable" in action_series(system("treatment")).objection
+
+
+def test_a_model_in_counts_has_the_whole_action():
+    form = action(large_population_limit(table("-> X : b*X*(N - X)", DEATH, b="1/50")))
+    assert form.expression.subs({"N": 100, "b": sp.Rational(1, 50)}) == 100 * sp.log(2) - 50
+
+
+def test_a_weaker_strain_is_a_condition_on_the_series():
+    events = ["-> X : b*X*(N - X - Y)/N", "-> Y : c*Y*(N - X - Y)/N", DEATH, "Y -> : Y"]
+    form = action_series(large_population_limit(table(*events, infected="XY", b=1.2, c=0.5)))
+    assert form.expression == action_series(system("sis")).expression
+    assert (sp.Symbol("c") < 1) in form.conditions
 
 
 def test_the_series_of_sir_and_seis():

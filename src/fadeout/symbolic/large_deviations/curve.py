@@ -100,6 +100,8 @@ class Curve:
 
     def end_at_barrier(self) -> End:
         x, values = self.x, self.system.model.parameters
+        if self.at_zero(self.rates.get(-1, sp.S.Zero).diff(x)) == 0:
+            raise NoClosedForm("a lone individual below the barrier cannot die")
         barrier, level = self.levels[0], self._stable[0]
         lower, upper = barrier_and_level(self.growth, x, barrier, level, values)
         is_short = upper != x and lower.is_rational_function()

@@ -74,7 +74,8 @@ def disease_free_state(system: System) -> Point:
         raise NoClosedForm("the disease-free states form a continuum")
     stable = [c for c in candidates if is_admissible(system, c.explicit(), is_endemic=False)]
     if len(stable) != 1:
-        raise NoClosedForm(f"the model has {len(stable) or 'no'} stable disease-free states")
+        amount = "several stable disease-free states" if stable else "no stable disease-free state"
+        raise NoClosedForm(f"the model has {amount}")
     if stable[0].discriminant is not None:
         raise NoClosedForm("the disease-free state is not rational in the parameters")
     return {variable: stable[0].point[variable] for variable in system.variables}

@@ -133,10 +133,12 @@ def _choice(
 ) -> tuple[sp.Symbol, sp.Rational | None, bool]:
     """A parameter to vary; the power of R0 that it follows, if any; and whether it is linear.
 
-    The best is one to which R0 is proportional, and that multiplies whole rates.
+    The best is one to which R0, or a power of it, is proportional, and that occurs in the fewest
+    transitions besides infections.
     """
-    values, ranked = system.model.parameters, []
-    used = strain.infection.free_symbols | strain.loss.free_symbols
+    model, values, ranked = system.model, system.model.parameters, []
+    used = (strain.infection.free_symbols | strain.loss.free_symbols) - {model.size}
+    others = [t for t in model.transitions if t not in model.infections]
     for parameter in [p for p in values if p in used and given in (None, p) and values[p] != 0]:
         equation = strain.equation({p: value for p, value in values.items() if p != parameter})
         if not (equation.has(parameter) and equation.is_polynomial(parameter)):
@@ -146,11 +148,10 @@ def _choice(
             critical = (parameter - equation / equation.diff(parameter)).xreplace({_R: sp.S.One})
             if not is_linear or sign_at(critical * parameter, values) <= 0:
                 continue
-        rates = [rate for rate in system.rates if rate.has(parameter)]
-        multiplies = not any(simplified(rate / parameter).has(parameter) for rate in rates)
+        uses = sum(parameter in transition.rate_symbols for transition in others)
         rises = weight is not None and bool(weight > 0)
-        rank = parameter.name != "R0" or weight != 1, not rises, not is_linear, weight != 1
-        ranked.append(((*rank, not multiplies), (parameter, weight, is_linear)))
+        rank = parameter.name != "R0" or weight != 1, not rises, not is_linear, uses, weight != 1
+        ranked.append((rank, (parameter, weight, is_linear)))
     if not ranked:
         raise NoClosedForm(f"{given or 'no parameter'} can{'not' * bool(given)} be written in R0")
     return min(ranked, key=lambda pair: pair[0])[1]
