@@ -1,4 +1,4 @@
-"""The papers' derivations. `python -m derivations` runs them and writes what they produce.
+"""The derivations. `python -m derivations` runs them and writes what they produce.
 
 Each folder holds one model or one guide, and becomes one notebook. The files beside the folders
 are the build. docs/architecture.md says what a folder contains.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import subprocess
 import sys
 import types
@@ -31,14 +32,18 @@ _PACKAGE = "fadeout.generated"
 @dataclass(frozen=True)
 class Derivation:
     notebook: Notebook
-    ledger: Ledger
+    ledger: Ledger | None  # none where no paper has printed the results
     module: Module
+
+    @property
+    def year(self) -> float:
+        return self.ledger.paper.year if self.ledger else math.inf
 
 
 def build() -> dict[Path, str]:
     """Every generated file's text, by its path from the project's root."""
     found = {name: derive(name) for name in folders_with("derivation.py")}
-    derivations = dict(sorted(found.items(), key=lambda item: item[1].ledger.paper.year))
+    derivations = dict(sorted(found.items(), key=lambda item: item[1].year))
     modules = [derivation.module for derivation in derivations.values()]
     sources = {module.name: emit(module) for module in modules}
     notebooks = {name: Notebook(picture_metadata) for name in folders_with("figures.py")}
@@ -47,7 +52,7 @@ def build() -> dict[Path, str]:
         finished = pool.map(_with_figures, notebooks, notebooks.values(), itertools.repeat(sources))
         texts = dict(zip(notebooks, finished))
     return {
-        **render_pages([derivation.ledger for derivation in derivations.values()], modules),
+        **render_pages([d.ledger for d in derivations.values() if d.ledger], modules),
         Path("generated/__init__.py"): render("package.py.j2", modules=modules),
         **{Path(f"generated/{name}.py"): source for name, source in sources.items()},
         **{Path(f"notebooks/{name}.ipynb"): text for name, text in texts.items()},
@@ -55,13 +60,13 @@ def build() -> dict[Path, str]:
 
 
 def derive(name: str) -> Derivation:
-    """Run one script, which confirms its own results and compares them with the paper."""
+    """Run one script, which confirms its own results and compares them with any paper."""
     notebook = Notebook(picture_metadata)
     script = HERE / name / "derivation.py"
     notebook.run(script.read_text("utf-8"), str(script))
     results = types.SimpleNamespace(**notebook.namespace)
     module = import_module(f"derivations.{name}.exports").export(results)
-    return Derivation(notebook, results.ledger, module)
+    return Derivation(notebook, getattr(results, "ledger", None), module)
 
 
 def emit(module: Module) -> str:

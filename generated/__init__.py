@@ -6,4 +6,6 @@ subcommunities: SIR with demography in k equal sub-communities.
 two_type: Bartlett's model with two types and proportionate mixing.
 sis_demography: SIS in an open population that the infection holds in check.
 sis_groups: SIS in a closed population of groups that differ.
+more_types: SIR with demography and two types, and Bartlett's model with three.
+near_threshold: The action near the threshold R0 = 1, for four models.
 """

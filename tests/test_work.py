@@ -24,6 +24,9 @@ INSIDE = {
     | {"mu": 1, "t": 2},
     "sis_groups": {"N": 40, "beta": 3, "f": ["1/2", "1/2"], "alpha": [1, 1], "x": [3, 4]}
     | {"susceptibility": ["3/2", "1/2"], "period": 1},
+    "more_types": {"n": 5000, "R0": 4, "gamma": 50, "pi": "1/3", "delta": "2/5"}
+    | {"pi1": "1/5", "pi2": "1/3", "c1": 1, "c2": 2, "c3": 5},
+    "near_threshold": {"R0": "11/10", "mu": "1/2", "omega": 1, "sigma": 2, "m": 2, "g": 4, "q": 3},
 }
 # Beside 0, 1 and infinity: the edges of the domains, and where a formula changes its case.
 EDGES = {
