@@ -5,17 +5,23 @@ import re
 import shutil
 import subprocess
 from fractions import Fraction
+from random import Random
 
 import mpmath
 import numpy as np
 import pytest
 import sympy as sp
 from support import ROOT, assert_digits, run, slow
+from sympy.parsing import sympy_parser as parser
 
 from fadeout import DomainError, Model, derive, runtime
 from fadeout.emit.user_models.typesetting import Printer
 from fadeout.runtime.precision import to_digits
+from fadeout.symbolic.analysis import analyse
 from fadeout.symbolic.naming import compact
+from fadeout.symbolic.rare_paths import rare_paths
+from fadeout.symbolic.rational import written_out
+from fadeout.symbolic.short_forms import short_forms
 
 pytestmark = pytest.mark.filterwarnings("ignore::fadeout.ValidityWarning")
 THEORY, TEXTBOOK = ROOT / "tests" / "theory", ROOT / "tests" / "textbook"
@@ -133,12 +139,73 @@ def test_a_compact_form_is_the_same_function(seed):
     assert sp.cancel(compact(top / bottom) - top / bottom) == 0
 
 
+@pytest.mark.parametrize(
+    "name", ["twins", "sis_treatment", "sirs", *map(slow, ["carriers", "sir_fatal", "two_sexes"])]
+)
+def test_what_is_printed_has_the_values_of_the_solvers(name):
+    model = Model.load(TEXTBOOK / f"{name}.toml")
+    short, solved = short_forms(analyse(model)), derive(model, budget=0).module
+    values = model.parameters | dict(zip(short.system.variables, solved.endemic_point()))
+
+    def assert_same(forms, numbers):
+        whole = written_out(sp.Matrix(forms), short.names.definitions).xreplace(values)
+        wanted = np.array(numbers, dtype=float).ravel()
+        np.testing.assert_allclose(np.array(whole, dtype=float).ravel(), wanted, atol=1e-12)
+
+    assert_same(short.matrices.drift, solved.drift_matrix())
+    assert_same(short.matrices.noise, solved.noise_matrix())
+    assert_same([short.mean], solved.mean_infected())
+    assert_same([short.variance.expression], solved.variance_infected())
+    assert_same(short.with_radical(short.outbreak, {}), solved.outbreak_probability())
+    if short.covariance:
+        assert_same(short.covariance.expression, solved.covariance())
+    if action := rare_paths(short).action:
+        assert_same([short.with_r0(action.written_out())], solved.action())
+
+
 def test_factors_and_terms_are_in_a_papers_order():
     S, I, beta, gamma, mu, R0 = sp.symbols("S I beta gamma mu R0")
     latex = Printer({}, [S, I]).doprint
     assert latex(beta * S * I - I * (gamma + mu)) == r"\beta S I - \left(\gamma + \mu\right) I"
     assert latex(sp.log(R0) - 1 + 1 / R0) == r"\ln R_{0} - 1 + \frac{1}{R_{0}}"
     assert latex(sp.sqrt(2 * sp.pi) * R0 / (1 - I)) == r"\frac{\sqrt{2 \pi}\, R_{0}}{1 - I}"
+
+
+def read_back(latex):
+    """A Python expression, from the LaTeX of one in single letters."""
+    text = re.sub(r"\\left|\\right|\\,", "", latex).replace(r"\cdot", "*").replace("^", "**")
+    text = re.sub(r"\\ln (\w)", r"log(\1)", text).replace(r"\ln", "log").replace(r"\sqrt", "sqrt")
+    while (start := text.find(r"\frac")) >= 0:
+        depths = np.cumsum([{"{": 1, "}": -1}.get(c, 0) for c in text[start + 5 :]])
+        middle, end = np.flatnonzero(depths == 0)[:2] + start + 6
+        text = f"{text[:start]}({text[start + 5 : middle]}/{text[middle:end]}){text[end:]}"
+    rules = (*parser.standard_transformations, parser.implicit_multiplication)
+    return parser.parse_expr(text.replace("{", "(").replace("}", ")"), transformations=rules)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_typesetting_keeps_the_value(seed):
+    generator, (a, b, x, z) = Random(seed), sp.symbols("a b x z")
+    values = {a: 0.3, b: 2.5, x: 0.7, z: 1.3}
+
+    def drawn(depth):
+        if not depth:
+            return generator.choice(
+                [a, b, x, z, 1 - a, a - b, sp.Rational(-2, 3), sp.sqrt(6), 2 * x]
+            )
+        left, right = drawn(depth - 1), drawn(generator.randrange(depth))
+        size = right if right.xreplace(values) > 0 else 1 - right
+        ways = [left + right, left - right, left * right, left / size, left * right**2]
+        return generator.choice(
+            [*ways, left * sp.sqrt(size), left / sp.sqrt(size), left * sp.log(size)]
+        )
+
+    printer = Printer({}, [x], z, lambda value: bool(value.xreplace(values) < 0))
+    for _ in range(25):
+        latex = printer.doprint(value := drawn(3))
+        assert float(read_back(latex).xreplace(values)) == pytest.approx(
+            float(value.xreplace(values))
+        ), latex
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -82,7 +83,20 @@ class Names:
         return self._symbols[kind, value]
 
     def name_if_long(self, value: sp.Expr, kind: str) -> sp.Expr:
+        value = self.reusing(value)
         return self.name(value, kind) if sp.count_ops(value) > _LONGEST_UNNAMED else value
+
+    def reusing(self, value: Any) -> Any:
+        """The value, with the name of a sum that it uses wherever that sum has come up again."""
+        sums = [s for s, kind in self.kinds.items() if kind == "sum" and s in value.free_symbols]
+        known = {self.definitions[s]: s for s in sums if self.definitions[s].is_Add}
+        nested = {a.subs(b, known[b]): known[a] for a, b in itertools.permutations(known, 2)}
+        return value.xreplace(nested | known)
+
+    def is_negative(self, value: sp.Expr) -> bool:
+        """At the model's values, but with R0 above 1, as the formulas have it."""
+        there = written_out(value.xreplace(self.values), self.definitions).xreplace(self.values)
+        return bool(there.is_negative)
 
     def name_factors(self, value: sp.Expr, kept: Iterable[sp.Symbol] = ()) -> sp.Expr:
         """The value in factors, with a name for each that has a symbol besides those `kept`."""
@@ -92,8 +106,7 @@ class Names:
             if base.is_Rational or (base.free_symbols <= set(kept) and base.is_polynomial()):
                 return factor
             content, base = base.as_content_primitive() if base.is_Add else (sp.S.One, base)
-            there = written_out(base, self.definitions).xreplace(self.values)
-            sign = -1 if there.is_negative else 1
+            sign = -1 if self.is_negative(base) else 1
             return (sign * content * self.name(compact(sign * base), "sum")) ** power
 
         return sp.Mul(*map(named, sp.Mul.make_args(simplified(value))))

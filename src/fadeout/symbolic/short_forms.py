@@ -16,7 +16,7 @@ from ..runtime.errors import FadeoutError
 from . import fluctuations
 from .analysis import Analysis
 from .budget import time_budget
-from .equilibria import Solution
+from .equilibria import RADICAL, Solution
 from .linear import solve_lyapunov
 from .linearisation import (
     Linearisation,
@@ -57,12 +57,27 @@ class ShortForms:
         free = (n for n in ("omega", "Omega", "frequency", "_omega") if self.names.is_free(n))
         self.omega = sp.Symbol(next(free))
         self.r0, self.swap = self._r0_and_swap()
+        self.names.values[self.r0] = sp.Integer(2)
 
     def in_r0(self, value: sp.Expr) -> sp.Expr:
         """The value, with R0 in place of a parameter if that is about as short."""
         plain = compact(value)
         swapped = compact(value.xreplace(self.swap)) if value.has(*self.swap) else plain
         return swapped if sp.count_ops(swapped) <= sp.count_ops(plain) + _WORTH_OF_R0 else plain
+
+    def with_radical(self, found: Solution, point: Point) -> list[sp.Expr]:
+        """A solution's values at a point, with a name for what is left under any square root."""
+        values = [denested(value.xreplace(point)) for value in found.point.values()]
+        if found.discriminant is None:
+            return [*map(self.in_r0, values)]
+        content, square = self.in_r0(found.discriminant.xreplace(point)).as_content_primitive()
+        outside = sp.sqrt(content).as_coeff_Mul()[0]
+        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(square)):
+            if power.is_even:
+                outside *= (-base if self.names.is_negative(base) else base) ** (power / 2)
+        root = sp.sqrt(self.names.name(compact(content * square / outside**2), "part"))
+        inside = (self.in_r0(value.xreplace({RADICAL: outside * RADICAL})) for value in values)
+        return [value.xreplace({RADICAL: root}) for value in inside]
 
     def with_r0(self, value: sp.Expr) -> sp.Expr:
         """With R0 in place of a parameter inside logarithms and roots too, if that is no longer."""
@@ -313,6 +328,7 @@ class ShortForms:
         return best
 
     def _form(self, expression: sp.Basic, linear: Linearisation) -> Form:
+        expression = self.names.reusing(expression)
         own = divisors_in(*sp.flatten([expression]))  # of which stability keeps any sum from 0
         return self.names.form(expression, [*linear.divisors, *(d for d in own if d.is_Atom)])
 

@@ -110,6 +110,14 @@ class Writer:
         for symbol, level in zip(symbols, by):
             self._symbols[symbol] = f"{latex_name(letter)}_{{{latex_name(level.name)}}}"
 
+    def letter(self, capital: str) -> str:
+        """A result's usual letter, in another typeface if the model has that letter too."""
+        return capital if self._names.is_free(capital) else rf"\mathsf{{{capital}}}"
+
+    def set_apart(self, symbol: sp.Symbol, letters: Iterable[str]) -> None:
+        """Set the symbol as the first of these letters that no name of the model looks like."""
+        self._symbols[symbol] = latex_name(next(filter(self._names.is_free, letters), "small"))
+
     def say(self, text: str) -> None:
         self._section.blocks.append(Prose(text))
 
@@ -230,4 +238,4 @@ class Writer:
 
     def _printer(self) -> Printer:
         stars = {v: f"{latex_name(v.name)}^{{*}}" for v in self.levels if self._is_endemic}
-        return Printer(stars | self._symbols, self.levels, self.variable)
+        return Printer(stars | self._symbols, self.levels, self.variable, self._names.is_negative)

@@ -13,7 +13,7 @@ from ...symbolic import results
 from ...symbolic.budget import NoClosedForm
 from ...symbolic.equilibria import RADICAL, Solution
 from ...symbolic.large_deviations import ClosedForm, hamiltonian, momenta
-from ...symbolic.linearisation import aliases_of, denested
+from ...symbolic.linearisation import aliases_of
 from ...symbolic.naming import compact
 from ...symbolic.one_equation import OneEquation
 from ...symbolic.rare_paths import ORDER, TOLERANCE, RarePaths
@@ -85,7 +85,7 @@ class _Sections:
             reproduction = analysis.closed_form("reproduction_number")
         if matrix is not None and matrix.rows > 1 and _is_printable(matrix):
             page.say(f"With the cases in the order {self._listed(self.infected)}, the matrix is")
-            page.show([("K", matrix)])
+            page.show([(page.letter("K"), matrix)])
         if reproduction is None:
             self._left_out("Its formula", analysis.reasons["reproduction_number"])
         elif reproduction == r0:
@@ -93,13 +93,15 @@ class _Sections:
         elif self._fits("Its formula", reproduction):
             if reproduction.has(*self.system.variables):
                 page.say("Here a compartment stands for its level without infection.")
+            if len(self.system.variables) > 1:
+                page.say("The reproduction number is")
             page.show([(r0, self._tidied(reproduction, compact))])
 
     def outbreak_probability(self) -> None:
         page, short, name = self.page, self.short, "outbreak_probability"
         prose = (
             "The chance that one case, of the kind in the subscript, starts a major outbreak. It "
-            "is 0 unless the reproduction number exceeds 1."
+            "is 0 unless the reproduction number exceeds 1, and a formula holds where it is positive."
         )
         page.begin(name, "The chance of an outbreak", prose)
         if undefined_reproduction(self.analysis):
@@ -149,15 +151,15 @@ class _Sections:
 
     def matrices(self) -> None:
         page, linear = self.page, self.short.matrices
-        order = self._listed(self.system.variables)
-        prose = f"The Jacobian $B$ and the noise matrix ${self._noise}$, in the order {order}."
+        order, B, S = self._listed(self.system.variables), page.letter("B"), page.letter("S")
+        prose = f"The Jacobian ${B}$ and the noise matrix ${S}$, in the order {order}."
         page.begin("matrices", "Drift and noise", prose, is_endemic=True)
         if self.analysis.endemic == []:
             return self._left_out("Each", NO_ENDEMIC_STATE)
         drift, noise = (
             (linear.drift, linear.noise) if linear else (self.system.jacobian, self.system.noise)
         )
-        for letter, matrix in (("B", drift), (self._noise, noise)):
+        for letter, matrix in ((B, drift), (S, noise)):
             if self._fits("A matrix", matrix, 3):
                 page.show([(letter, matrix)])
         return None
@@ -196,10 +198,11 @@ class _Sections:
 
     def covariance(self) -> None:
         page, short = self.page, self.short
+        B, S = page.letter("B"), page.letter("S")
         scale = "in counts" if self.system.is_in_counts else "per unit size"
         prose = (
             "The moments of the number infected, in the normal approximation. The covariance "
-            rf"$\Sigma$, {scale}, solves $B \Sigma + \Sigma B^{{\top}} + {self._noise} = 0$."
+            rf"$\Sigma$, {scale}, solves ${B} \Sigma + \Sigma {B}^{{\top}} + {S} = 0$."
         )
         page.begin("covariance", "The covariance", prose, is_endemic=True)
         if self.analysis.endemic == []:
@@ -207,6 +210,8 @@ class _Sections:
         page.show([(r"\mathrm{mean}", short.mean)])
         if form := self._found("The formula of the variance", "variance_infected", short.variance):
             page.show([(r"\mathrm{variance}", form.expression)])
+        if len(self.system.variables) == 1:
+            return None
         form = self._found("The formula of the whole matrix", "covariance", short.covariance)
         if form and self._fits("The whole matrix", form.expression, 1 / 5):
             page.show([(r"\Sigma", form.expression)])
@@ -214,16 +219,17 @@ class _Sections:
 
     def wkb(self) -> None:
         page, paths = self.page, self.paths
+        A, C = page.letter("A"), page.letter("C")
         prose = (
-            "The likeliest path to extinction keeps the Hamiltonian at 0. The action $A$ along it "
-            r"and the prefactor $C$ give the mean time $\tau$."
+            f"The likeliest path to extinction keeps the Hamiltonian at 0. The action ${A}$ along "
+            rf"it and the prefactor ${C}$ give the mean time $\tau$."
         )
         page.begin("wkb", "The time in a large population", prose)
         if letter := next(filter(self.short.names.is_free, ("p", "theta", "pi")), None):
             page.subscripted(letter, momenta(self.system), self.system.variables)
         with suppress(NoClosedForm):  # the action says why
             if _is_printable(energy := hamiltonian(self.system), 3):
-                page.show([("H", energy.xreplace(aliases_of(self.system)))])
+                page.show([(page.letter("H"), energy.xreplace(aliases_of(self.system)))])
         if not (action := self._found("The formula of the action", "action", paths.action)):
             return
         page.at_endemic_point()
@@ -233,12 +239,12 @@ class _Sections:
         if action.conditions:
             page.relations(map(self._relation, action.conditions), action.where)
             page.say("then")
-        self._show_path("A", action)
+        self._show_path(A, action)
         if self._found("The formula of the prefactor", "prefactor", prefactor) and prefactor:
-            self._show_path("C", prefactor)
+            self._show_path(C, prefactor)
             size = self.system.size
             scale = "" if size == 1 else page.latex(size)
-            time = rf"\tau \sim C e^{{{scale} A}}"
+            time = rf"\tau \sim {C} e^{{{scale} {A}}}"
             if size != 1 and prefactor.power:
                 time += rf" \, {{{scale}}}^{{{prefactor.power}}}"
             page.say(f"and ${time}$.")
@@ -253,6 +259,7 @@ class _Sections:
         page.begin("action_series", "The action near the threshold", prose, variable=epsilon)
         if found is None or epsilon is None:
             return self._left_out("It", self.short.reasons["series_in_numbers"])
+        page.set_apart(epsilon, ("epsilon", "delta", "eta", "zeta"))
         r0, is_symbolic = page.latex(self.short.r0), False
         opening = (
             f"With ${page.latex(epsilon)} = {r0} - 1$, varied by ${page.latex(found.parameter)}$"
@@ -261,7 +268,8 @@ class _Sections:
             is_symbolic = sp.Tuple(*terms).free_symbols != {epsilon}
             page.say(f"{opening}, the terms up to ${page.latex(epsilon ** (len(terms) + 1))}$ are")
             page.show(
-                [("A", sp.Add(*terms))], {k: v for k, v in series.where.items() if k != epsilon}
+                [(page.letter("A"), sp.Add(*terms))],
+                {k: v for k, v in series.where.items() if k != epsilon},
             )
             opening = "" if is_symbolic else opening
         else:
@@ -275,16 +283,12 @@ class _Sections:
                 if opening
                 else "At the model's values,"
             )
-            page.show([("A", numbers.expression.evalf())])
+            page.show([(page.letter("A"), numbers.expression.evalf())])
         if found.objection:
             page.remark(found.objection)
         elif paths.series_range:
             page.remark(range_note(paths.series_range))
         return None
-
-    @property
-    def _noise(self) -> str:
-        return r"\mathsf{S}" if not self.short.names.is_free("S") else "S"
 
     def _one_equation(self, single: OneEquation) -> None:
         page, short, names = self.page, self.short, self.short.names
@@ -322,15 +326,13 @@ class _Sections:
             page.say("At the model's values, the other root is no state of the model.")
 
     def _show_solution(self, symbols: Sequence[sp.Symbol], found: Solution, point: Any) -> None:
-        levels = [self._in_r0(denested(x.xreplace(point))) for x in found.point.values()]
-        if found.discriminant is not None:
-            square = self.short.names.name(self._in_r0(found.discriminant.xreplace(point)), "part")
-            levels = [level.xreplace({RADICAL: sp.sqrt(square)}) for level in levels]
+        plain = [value.xreplace(point) for value in found.explicit().values()]
+        levels = self._tidied(plain, lambda _: self.short.with_radical(found, point))
         if self._fits("Its formula", sp.Matrix(levels)):
             self.page.show(zip(symbols, levels))
 
     def _show_path(self, letter: str, form: ClosedForm) -> None:
-        if self._fits(f"The formula of {letter}", form.expression):
+        if self._fits("A formula", form.expression):
             self.page.show([(letter, self.short.with_r0(form.expression))], form.where)
 
     def _relation(self, relation: sp.Rel) -> sp.Rel:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -19,7 +19,8 @@ _LETTER, _SCRIPT, _SIGN, _BRACKETS, _COLUMN_GAP = 0.62, 0.45, 1.25, 1.0, 1.0
 class Printer(Notation):
     """`names` has the LaTeX of some symbols. `levels` go last in a product.
 
-    A sum goes by the rising powers of `variable`, which follows its coefficient.
+    A sum goes by the rising powers of `variable`, which follows its coefficient. A factor that
+    `is_negative` is turned round, so that the sign of a product stands before it.
     """
 
     def __init__(
@@ -27,10 +28,12 @@ class Printer(Notation):
         names: Mapping[sp.Symbol, str],
         levels: Sequence[sp.Symbol] = (),
         variable: sp.Symbol | None = None,
+        is_negative: Callable[[sp.Expr], bool] = lambda value: False,
     ) -> None:
         super().__init__(())
         self._settings["inv_trig_style"] = "full"
         self._names, self._variables = names, [variable] if variable else []
+        self._is_negative = is_negative
         self._last = [*levels, *self._variables]
 
     def matrix(self, matrix: sp.Matrix) -> str:
@@ -47,10 +50,12 @@ class Printer(Notation):
         terms = total.as_ordered_terms()
         rising = [s for s in self._variables if total.has(s) and total.is_polynomial(s)]
         terms.sort(key=lambda term: [term.as_coeff_exponent(s)[1] for s in rising])
+        terms = [self._upright(term) for term in terms]
         first = next((term for term in terms if not _is_negative(term)), terms[0])
         terms.remove(first)
         signed = (
-            f"- {self._summand(-t)}" if _is_negative(t) else f"+ {self._summand(t)}" for t in terms
+            f"- {self._summand(_negated(t))}" if _is_negative(t) else f"+ {self._summand(t)}"
+            for t in terms
         )
         return [self._print(first), *signed]
 
@@ -66,8 +71,19 @@ class Printer(Notation):
         return " ".join(self.terms(total))
 
     def _print_Mul(self, product: sp.Expr) -> str:
-        number, rest = product.as_coeff_Mul()
+        number, rest = self._upright(product).as_coeff_Mul()
         return self._product(number, sp.Mul.make_args(rest))
+
+    def _upright(self, product: sp.Expr) -> sp.Expr:
+        if not product.is_Mul:
+            return product
+        (number, rest), factors = product.as_coeff_Mul(), []
+        for factor in sp.Mul.make_args(rest):
+            base, power = factor.as_base_exp()
+            is_turned = base.is_Add and power.is_Integer and self._is_negative(base)
+            factors.append((-base) ** power if is_turned else factor)
+            number *= (-1) ** power if is_turned else 1
+        return sp.Mul(*[number] * (number != 1), *factors, evaluate=False)
 
     def _print_Pow(self, power: sp.Pow) -> str:
         if power.exp.is_Rational and power.exp < 0:
@@ -145,6 +161,12 @@ class Printer(Notation):
         if base.has(sp.Function):
             return 6, base.is_Function, str(base)
         return (0 if base.is_Atom else 5 if base.has(*self._last) else 3), 0, str(base)
+
+
+def _negated(term: sp.Expr) -> sp.Expr:
+    """Without the multiplying out that SymPy's own minus does."""
+    number, rest = term.as_coeff_Mul()
+    return sp.Mul(*[-number] * (number != -1), *sp.Mul.make_args(rest), evaluate=False)
 
 
 def _content(value: sp.Expr) -> sp.Expr:
