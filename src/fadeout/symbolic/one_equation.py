@@ -18,6 +18,7 @@ from .equilibria import RADICAL, Solution, solve_polynomials
 from .rational import Field, coefficients, simplified
 
 FORCE = sp.Symbol("_force")
+_MOST_VARIABLES = 4  # for trying each as the unknown; with more, the levels in it are too long
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def _choices(system: System) -> Iterator[tuple[sp.Symbol, sp.Expr, list[sp.Expr]
     if len(forces) == 1:
         [force] = forces
         yield FORCE, force, [*(system.jumps * rates.xreplace({force: FORCE})), force - FORCE]
+    if len(system.variables) > _MOST_VARIABLES:
+        return
     for variable in sorted(system.variables, key=lambda v: v not in infected):
         for closing in system.infected:
             yield variable, variable, [*drift[:closing], *drift[closing + 1 :], drift[closing]]

@@ -12,6 +12,7 @@ from .short_forms import NO_ENDEMIC_STATE, ShortForms
 
 ORDER = 4  # of the series in a derived module and its report
 TOLERANCE = 0.01  # the error at which that series stops being good
+_LARGEST_JUMP = 20  # the degree of the path's equation; at 50, its integrals take 20 s to verify
 
 
 class RarePaths:
@@ -57,6 +58,9 @@ class RarePaths:
     def _along_the_path(self, name: str) -> ClosedForm | None:
         if self.short.analysis.endemic == []:
             self.short.reasons[name] = NO_ENDEMIC_STATE
+            return None
+        if max(map(abs, self.system.jumps)) > _LARGEST_JUMP:
+            self.short.reasons[name] = f"a count jumps by more than {_LARGEST_JUMP} at once"
             return None
         # No solver stands behind these, so one count gets its integrals whatever the budget is.
         seconds = max(self._seconds, DEFAULT_BUDGET * (len(self.system.variables) == 1))

@@ -8,8 +8,8 @@ from __future__ import annotations
 import functools
 import itertools
 import operator
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import flint
@@ -24,6 +24,7 @@ from ..records import Text
 
 DIGITS = 90
 _SIGN_BITS = 10 * DIGITS  # three times the digits, for a drift with very unequal rates
+_SPECTRUM_BITS = 4 * DIGITS
 _MOST_SIGN_STEPS = 10_000  # each halves an eigenvalue that is far from -1
 _QUADRATURE_ERROR, _MOST_HALVINGS = 1e-36, 8
 _NEGLIGIBLE = 1e-40  # a chance, or a change in one; at R0 = 1 rounding hides any below 1e-45
@@ -73,16 +74,13 @@ def lyapunov(drift: sp.Matrix, noise: sp.Matrix) -> tuple[tuple[sp.Expr, ...], .
     Newton's iteration for the matrix sign function takes the drift to -I, and with it the noise to
     2 Sigma (Roberts, International Journal of Control 32, 1980). Eigenvalues may be repeated.
     """
-    earlier, flint.ctx.prec = flint.ctx.prec, _SIGN_BITS
-    try:
+    with _flint_bits(_SIGN_BITS):
         b, s, identity = map(_in_flint, (drift, noise, sp.eye(drift.rows)))
         for _ in range(_MOST_SIGN_STEPS):
             if all(abs(x.mid()) * 10 ** (2 * DIGITS) < 1 for x in (b + identity).entries()):
                 return tuple(tuple(_as_float(x / 2) for x in row) for row in s.tolist())
             inverse = b.solve(identity, algorithm="approx")
             b, s = ((b + inverse) / 2).mid(), ((s + inverse * s * inverse.transpose()) / 2).mid()
-    finally:
-        flint.ctx.prec = earlier
     raise DomainError("The drift is not stable.")
 
 
@@ -217,7 +215,7 @@ def _integral(function: Any, end: sp.Expr) -> sp.Expr:
 @meaning(nodes.power_spectrum)
 def _power_spectrum(drift: tuple, noise: tuple, weights: tuple, omega: sp.Expr) -> sp.Expr:
     with mpmath.workdps(DIGITS):
-        spectrum = _spectrum(*map(_in_mpmath, (drift, noise, weights)))
+        spectrum = _spectrum(drift, noise, weights)
         return sp.Float(spectrum(mpmath.mpf(sp.N(omega, DIGITS)))[0], DIGITS)
 
 
@@ -226,8 +224,7 @@ def _power_spectrum(drift: tuple, noise: tuple, weights: tuple, omega: sp.Expr) 
 def _spectral_peak(drift: tuple, noise: tuple, weights: tuple) -> sp.Expr:
     """By a scan that takes in each natural frequency, and then a zero of the slope."""
     with mpmath.workdps(DIGITS):
-        spectrum = _spectrum(b := _in_mpmath(drift), _in_mpmath(noise), _in_mpmath(weights))
-        modes = eigenvalues(b)
+        spectrum, modes = _spectrum(drift, noise, weights), eigenvalues(_in_mpmath(drift))
         scan = {abs(z.imag) + step * z.real / 2 for z in modes for step in range(-2, 3)}
         scan |= {abs(z) * factor for z in modes for factor in (1e-6, 0.1, 0.3, 0.6, 1.5, 4)}
         slopes = [(omega, spectrum(omega)[1]) for omega in sorted(scan) if omega > 0]
@@ -241,16 +238,33 @@ def _spectral_peak(drift: tuple, noise: tuple, weights: tuple) -> sp.Expr:
         return sp.Float(best, DIGITS)
 
 
-def _spectrum(drift: mpmath.matrix, noise: mpmath.matrix, weights: mpmath.matrix) -> Any:
+def _spectrum(drift: tuple, noise: tuple, weights: tuple) -> Any:
     """The function from a frequency to the power there and its slope, in complex numbers."""
+    with _flint_bits(_SPECTRUM_BITS):
+        b, s, c, identity = (
+            flint.acb_mat(_in_flint(sp.Matrix(m)))
+            for m in (drift, noise, weights, sp.eye(len(drift)))
+        )
 
     def power_and_slope(omega: mpmath.mpf) -> tuple[mpmath.mpf, mpmath.mpf]:
-        matrix = 1j * omega * mpmath.eye(drift.rows) - drift.T
-        response = mpmath.lu_solve(matrix, weights)
-        row = response.H * noise
-        return (row * response)[0].real, 2 * (row * mpmath.lu_solve(matrix, response))[0].imag
+        with _flint_bits(_SPECTRUM_BITS):
+            matrix = identity * flint.acb(0, flint.arb(mpmath.mpf(omega))) - b.transpose()
+            response = matrix.solve(c, algorithm="approx")
+            row = response.conjugate().transpose() * s
+            change = row * matrix.solve(response, algorithm="approx")
+            power, slope = (row * response)[0, 0].real, 2 * change[0, 0].imag
+        return mpmath.mpf(_as_float(power)), mpmath.mpf(_as_float(slope))
 
     return power_and_slope
+
+
+@contextmanager
+def _flint_bits(bits: int) -> Iterator[None]:
+    earlier, flint.ctx.prec = flint.ctx.prec, bits
+    try:
+        yield
+    finally:
+        flint.ctx.prec = earlier
 
 
 def _in_mpmath(entries: tuple) -> mpmath.matrix:

@@ -14,7 +14,7 @@ from ...model.typeset import latex
 from ...symbolic.groups import ones_like
 from ...symbolic.nodes import any_fails
 from ..notation import differs_by_group, value_latex
-from ..records import Check, Formula, Module, Recipe, Rule
+from ..records import Check, Formula, Helper, Module, Recipe, Rule
 from .body import relation_text
 from .plan import (
     Assignment,
@@ -105,10 +105,14 @@ def latex_parts(formula: Formula) -> list[str]:
     per_group = _per_group_symbols(formula, steps)
     parts = [_cases_latex(steps, per_group), *_definitions_latex(steps, per_group)]
     for kind in helpers_used([s for s in steps if not isinstance(s, Check)]).values():
-        inner = plan(_without_fallbacks(kind.recipe), kind.variables)
-        parts += [f"{latex(kind(*kind.variables))} = {_cases_latex(inner)}"]
-        parts += _definitions_latex(inner)
+        parts += _helper_latex(kind)
     return list(dict.fromkeys(parts))
+
+
+@functools.lru_cache(maxsize=32)
+def _helper_latex(kind: type[Helper]) -> list[str]:
+    steps = plan(_without_fallbacks(kind.recipe), kind.variables)
+    return [f"{latex(kind(*kind.variables))} = {_cases_latex(steps)}", *_definitions_latex(steps)]
 
 
 def _per_group_symbols(formula: Formula, steps: Sequence[Step]) -> _Symbols:

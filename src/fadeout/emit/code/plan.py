@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -102,5 +103,11 @@ def helpers_used(steps: Sequence[Step]) -> dict[str, type[Helper]]:
     found: dict[str, type[Helper]] = {}
     for step in walk(steps):
         for kind in sorted({type(call) for call in expression_of(step).atoms(Helper)}, key=str):
-            found |= helpers_used(plan(kind.recipe, kind.variables)) | {kind.__name__: kind}
+            found |= _helpers_inside(kind) | {kind.__name__: kind}
     return found
+
+
+@functools.lru_cache(maxsize=32)
+def _helpers_inside(kind: type[Helper]) -> dict[str, type[Helper]]:
+    """Cached, since a helper may be long, and every function of a module calls it."""
+    return helpers_used(plan(kind.recipe, kind.variables))

@@ -11,7 +11,7 @@ from ...symbolic.large_deviations import ClosedForm
 from ...symbolic.rare_paths import ORDER, RarePaths
 from ..common_functions import ASYMPTOTIC, TIME
 from ..records import Case, Caution, Formula, Parameter, Recipe, Rule, Statement, helper
-from .samples import points_inside
+from .samples import points_among, points_inside
 from .states import State, assumptions
 
 _ACTION, _PREFACTOR = sp.symbols("_A _C")
@@ -45,10 +45,14 @@ def path_formulas(
             ("prefactor", f"C in tau ~ {time}", TIME, _PREFACTOR, [prefactor]),
             ("tau_wkb", summary, TIME, tau, [action, prefactor]),
         ]
+    points = None
     for name, summary, units, result, forms in results:
-        # Outside the helpers, so that the search for test points sees them and meets them.
+        # They go first, where the search for test points sees them and can meet them.
         equalities = [_rule(c) for form in forms for c in form.conditions if isinstance(c, sp.Eq)]
-        recipe = state.recipe(result, definitions, equalities)
+        statements = list(dict.fromkeys([*equalities, *state.statements]))
+        recipe = Recipe(result, {**state.definitions, **definitions}, statements)
+        if points is None:  # those of the action, which the others need too
+            points = points_inside(paths.system.model, recipe)
         reason = ""
         if any(form.written_out().has(nodes.integral, nodes.positive_root) for form in forms):
             reason = "an integral or a root has no closed form"
@@ -61,7 +65,7 @@ def path_formulas(
             ASYMPTOTIC if name == "tau_wkb" else "exact.",
             parameters,
             recipe,
-            points=points_inside(paths.system.model, recipe),
+            points=points_among(points, recipe),
             why_numerical=reason,
         )
 

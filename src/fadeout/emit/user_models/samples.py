@@ -23,7 +23,8 @@ def points_inside(model: Table, recipe: Recipe) -> list[dict[str, Any]]:
     """Seeded values that SymPy finds to lie in the recipe's domain, the model's own first."""
     rules = (statement.relation for statement in recipe.statements if isinstance(statement, Rule))
     equalities = [rule for rule in rules if isinstance(rule, sp.Eq)]
-    nearby = (_meeting(equalities, values) for values in _nearby_values(model.parameters))
+    attempts = enumerate(_nearby_values(model.parameters))
+    nearby = (_meeting(equalities, values, attempt % 2 == 1) for attempt, values in attempts)
     return [
         {symbol.name: str(value) for symbol, value in values.items()}
         for values in itertools.islice((v for v in nearby if is_inside(recipe, v)), _TEST_POINTS)
@@ -48,11 +49,11 @@ def is_inside(recipe: Recipe, values: Values) -> bool:
         return True
 
 
-def _meeting(equalities: Sequence[sp.Eq], values: Values) -> Values:
-    """The values, with one changed for each equality that is linear in it."""
+def _meeting(equalities: Sequence[sp.Eq], values: Values, from_last: bool) -> Values:
+    """The values, with the first or last changed in each equality that is linear in it."""
     for equality in equalities:
         gap = equality.lhs - equality.rhs
-        for symbol in sorted(gap.free_symbols & values.keys(), key=str):
+        for symbol in sorted(gap.free_symbols & values.keys(), key=str, reverse=from_last):
             slope = gap.diff(symbol).xreplace({s: x for s, x in values.items() if s != symbol})
             if slope.is_Rational and slope and (step := gap.xreplace(values) / slope).is_Rational:
                 values = {**values, symbol: values[symbol] - step}

@@ -101,7 +101,7 @@ class _Sections:
         page, short, name = self.page, self.short, "outbreak_probability"
         prose = (
             "The chance that one case, of the kind in the subscript, starts a major outbreak. It "
-            "is 0 unless the reproduction number exceeds 1, and a formula holds where it is positive."
+            "is 0 unless the reproduction number exceeds 1. A formula holds where it is positive."
         )
         page.begin(name, "The chance of an outbreak", prose)
         if undefined_reproduction(self.analysis):
