@@ -73,6 +73,9 @@ nav:
       - command-line.md
       - api.md
       - results.md
+  - Formulas for your model:
+      - deriving.md
+      - large-deviations.md
   - The papers' formulas:
       - formulas.md
       - functions.md
