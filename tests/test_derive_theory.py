@@ -35,6 +35,7 @@ def shown(derivation, section):
     return derivation.show(section)._repr_markdown_()
 
 
+@pytest.mark.slow
 def test_a_table_that_was_written_out_for_k_holds_only_there():
     derivation = derive(Model.load("subcommunities", k=2), budget=0)
     assert derivation.module.reproduction_number(k=5, digits=6) == 14

@@ -105,7 +105,7 @@ def latex_parts(formula: Formula) -> list[str]:
     per_group = _per_group_symbols(formula, steps)
     parts = [_cases_latex(steps, per_group), *_definitions_latex(steps, per_group)]
     for kind in helpers_used([s for s in steps if not isinstance(s, Check)]).values():
-        parts += _helper_latex(kind)
+        parts += _helper_latex(kind)  # type: ignore[arg-type]
     return list(dict.fromkeys(parts))
 
 

@@ -103,7 +103,7 @@ def helpers_used(steps: Sequence[Step]) -> dict[str, type[Helper]]:
     found: dict[str, type[Helper]] = {}
     for step in walk(steps):
         for kind in sorted({type(call) for call in expression_of(step).atoms(Helper)}, key=str):
-            found |= _helpers_inside(kind) | {kind.__name__: kind}
+            found |= _helpers_inside(kind) | {kind.__name__: kind}  # type: ignore[arg-type]
     return found
 
 

@@ -261,9 +261,9 @@ class _Sections:
             return self._left_out("It", self.short.reasons["series_in_numbers"])
         page.set_apart(epsilon, ("epsilon", "delta", "eta", "zeta"))
         r0, is_symbolic = page.latex(self.short.r0), False
-        opening = (
-            f"With ${page.latex(epsilon)} = {r0} - 1$, varied by ${page.latex(found.parameter)}$"
-        )
+        opening = f"With ${page.latex(epsilon)} = {r0} - 1$"
+        if found.parameter != self.short.r0:
+            opening += f", varied by ${page.latex(found.parameter)}$"
         if series and (terms := self._short_terms(series, epsilon)):
             is_symbolic = sp.Tuple(*terms).free_symbols != {epsilon}
             page.say(f"{opening}, the terms up to ${page.latex(epsilon ** (len(terms) + 1))}$ are")
