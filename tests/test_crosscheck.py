@@ -139,7 +139,7 @@ def test_a_number_always_means_the_same_model():
     """Measured coverages are for these models. After a change to them, measure again."""
     drafts = [*map(generate, (*range(1000), *range(FIRST_DISGUISED, FIRST_DISGUISED + 100)))]
     text = "".join(f"{m.toml()}{m.start}{m.date}{m.is_in_sbml}" for m in drafts)
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "HASH"
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "8530a818f067"
     assert all(tomllib.loads(m.toml()) == m.keywords() for m in drafts)
     assert len({tuple(m.parts) for m in drafts}) > 800
 

@@ -143,7 +143,6 @@ def number(form, limit, part="expression"):
             2 * sp.sqrt(sp.pi) * sp.sqrt(R0) ** 3 / ((R0 - 1) ** 2 * sp.sqrt(R0 + 1)),
         ),
     ],
-    ids=str,
 )
 def test_one_count_comes_out_as_it_is_printed(name, function, printed):
     form = function(system(name))

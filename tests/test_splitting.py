@@ -41,6 +41,56 @@ def test_the_flux_has_no_bias_at_two_percent():
     assert_near(split("sis", N=100, rtol=0.02), fadeout.tau("sis", N=100).tau)
 
 
+@pytest.mark.slow
+def test_labels_that_affect_nothing_bring_no_bias():
+    labelled = Model(
+        size="N",
+        infected=["I1", "I2"],
+        totals=["S1 + S2 + I1 + I2 = N"],
+        parameters={"N": 100},
+        transitions={
+            "infection1": "S1 -> I1 : 2*S1*(I1 + I2)/N",
+            "infection2": "S2 -> I2 : 2*S2*(I1 + I2)/N",
+            "recovery1": "I1 -> S1 : I1",
+            "recovery2": "I2 -> S2 : I2",
+            "healthy": "S1 <-> S2 : 0.7*S1, 0.2*S2",
+            "ill": "I1 <-> I2 : 0.4*I1, 2.1*I2",
+        },
+    )
+    true = fadeout.tau("sis", N=100, R0=2).tau
+    errors = [log(split(labelled, seed=seed, rtol=0.03).tau / true) for seed in range(13)]
+    assert abs(np.mean(errors)) < 0.012
+
+
+@pytest.mark.slow
+def test_hosts_and_vectors_with_a_latent_stage_get_an_interval():
+    model = Model(
+        size="N",
+        infected=["I", "E", "V"],
+        totals=["S + I = N", "U + E + V = 3*N/2"],
+        parameters={"N": 80},
+        transitions={
+            "infection": "S -> I : 10*S*V/N",
+            "recovery": "I -> S : I",
+            "bite": "U -> E : 30*U*I/N",
+            "onset": "E -> V : 10*E",
+            "latent_death": "E -> U : 10*E",
+            "death": "V -> U : 10*V",
+        },
+    )
+    asymptotic = fadeout.tau(model, method="wkb")
+    for seed in range(3):
+        found = split(model, seed=seed, rtol=0.15, budget=60)
+        assert found.lower < asymptotic.upper and asymptotic.lower < found.upper
+
+
+@pytest.mark.parametrize(("shape", "is_heavy"), [(0.3, False), (1.2, True)])
+def test_a_heavy_tail_of_the_weights_is_seen(shape, is_heavy):
+    log_weights = np.random.default_rng(1).exponential(shape, 2000)  # of a Pareto law
+    dead = Groups(np.arange(2000.0), log_weights, np.ones(2000))
+    assert (Tally(dead, dead, 1.0).tail_index > flux._HEAVIEST_TAIL) == is_heavy
+
+
 def test_weights_reach_below_the_range_of_doubles():
     true = fadeout.tau("sis", N=360, R0=20).tau
     found = split("sis", N=360, R0=20, rtol=0.3, budget=20)
