@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from crosscheck.generator import generate
 from crosscheck.master import Master, refined
 from support import FAULTS, run, run_json
 
@@ -166,3 +167,20 @@ def test_no_digit_is_printed_that_is_not_known(value, digits, text):
 def test_the_command_prints_the_note_on_the_start():
     result = run("simulate", FAULTS / "immune.toml", "--outbreak", "--seed", 1)
     assert result.stdout.startswith("0.37") and "own start: S = 3999, I = 1" in result.stderr
+
+
+def test_the_distribution_where_a_last_predator_can_only_die():
+    transitions = {
+        "birth": "V -> 2 V : 0.4*V",
+        "death": "V -> : 0.246*V + (0.154/N)*V^2",
+        "predation": "V -> P : (0.408/N)*V*P/(1 + (0.184/N)*V)",
+        "starving": "P -> : 0.0863*P",
+    }
+    model = Model(size="N", infected=["P"], parameters={"N": 31}, transitions=transitions)
+    assert float(fadeout.qsd(model, method="exact").mean()) == pytest.approx(3.8192385857)
+
+
+@pytest.mark.slow
+def test_a_seasonal_model_whose_mean_course_slides_along_a_step():
+    model = Model(**generate(5140).keywords())
+    assert float(fadeout.tau(model, method="exact").tau) == pytest.approx(0.18364503, rel=1e-6)

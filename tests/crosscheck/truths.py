@@ -110,7 +110,8 @@ class Truths:
 
     def persistence(self, size):
         recurs = self.draft.has_imports
-        states = chain(self.with_values(N=size), self.box, None, recurs)
+        start = None if self.draft.totals else self.start  # which need not fit a smaller total
+        states = chain(self.with_values(N=size), self.box, start, recurs)
         return 1 / states.recurrence()[0] if recurs else states.tau()
 
     def critical_size(self):

@@ -131,7 +131,8 @@ class Anchored:
         self._from_anchors, self._to_anchors = [], []
         for anchor in self.anchors:
             out, back = sources == anchor, targets == anchor
-            self._from_anchors.append(np.bincount(targets[out], rates[out], size))
+            # An anchor may have no move but extinction, and a count of nothing is in integers.
+            self._from_anchors.append(np.bincount(targets[out], rates[out], size).astype(float))
             self._from_anchors[-1][self.anchors] = np.equal(self.anchors, anchor)
             self._to_anchors.append((sources[back], moves.data[back]))
         leaving = np.where(is_anchor, 1, self._chain.leaving() - self.shift)
