@@ -150,9 +150,9 @@ def test_growth_without_bound_has_no_mean_time(method):
         fadeout.tau(model("A -> 2 A : 2*A + A^3/100000", "A -> : A + A^2/100"), method=method)
 
 
-def test_a_truncation_that_is_not_argued_for_gives_no_bounds(monkeypatch):
+def test_a_truncation_that_is_not_argued_for_is_warned_of(monkeypatch):
     logistic = model("A -> 2 A : 2*A", "A -> : A + A^2/30")
-    assert exact(logistic).meaning == "bounds"
+    assert exact(logistic).warnings == ()
     monkeypatch.setattr(Analysis, "returns_from_afar", False)
     found = exact(logistic)
     assert found.meaning == "estimated range"

@@ -32,7 +32,7 @@ def holds(found, row):
 def test_the_exact_method_matches(row):
     found = answer(row, method="exact")
     assert_digits(found.tau, row["tau"], 8)
-    assert found.meaning == "bounds"
+    assert (found.meaning == "bounds") == ("truncation_effect" not in found.details)
     assert holds(found, row)
 
 

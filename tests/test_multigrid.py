@@ -98,6 +98,8 @@ def test_the_error_bound_holds_for_any_vector(seed):
 def test_a_failure_of_multigrid_gives_the_direct_answer_or_none(cycle, monkeypatch):
     monkeypatch.setattr(multigrid.Multigrid, "_cycle", lambda self, right: cycle(right))
     monkeypatch.setattr(multigrid, "_RESTARTS", 1)
+    assert_holds(exact(like_groups(3, 30, 2), max_memory=0.002), exact("sis", N=30, R0=2))
+    monkeypatch.setattr(multigrid, "_PLAIN_STEPS", 1)
     assert_holds(exact(like_groups(3, 30, 2)), exact("sis", N=30, R0=2))
     with pytest.raises(PrecisionError, match="Use the method split"):
         exact(like_groups(3, 30, 2), max_memory=0.002)

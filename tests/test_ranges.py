@@ -49,7 +49,7 @@ def test_tau_lies_within_its_printed_range(method):
 def test_simulated_ends_are_rounded_outwards():
     settings = read_settings()
     assert printed(as_interval(settings, 150.4, 120.9, 180.1, 99)) == [120, 150, 181]
-    assert as_bound(settings, 129.9, 0, "").to_json()["lower"] == "129.0"
+    assert as_bound(settings, 129.9, 0, "").to_json()["lower"] == "129"
     assert "0.4999 to 0.5001" in repr(Probability(0.5, 0.499999, 0.500001, 10, 1))
 
 

@@ -14,6 +14,7 @@ import fadeout
 from fadeout import Model, ModelError, ValidityWarning
 from fadeout.model.time import TIME
 from fadeout.numeric.analysis import Analysis
+from fadeout.numeric.analysis.states import start_or_default
 
 S, I, X = sp.symbols("S I X")
 load = pytest.fixture(loader)
@@ -32,7 +33,7 @@ def rate_at(model, time, count=1):
 
 def first_state(model):
     analysis = Analysis(model)
-    return analysis.process.state_text(analysis.read_start(analysis.default_start))
+    return analysis.process.state_text(analysis.read_start(start_or_default(model, None)))
 
 
 @pytest.mark.parametrize("file", ["dim0.xml", "dim3.xml"])

@@ -40,7 +40,7 @@ def test_a_sweep(tmp_path):
     assert [estimate.meaning for estimate in resumed.estimates] == [
         "as saved",
         "as saved",
-        "bounds",
+        "estimated range",
     ]
     assert resumed.estimates[1].tau == pytest.approx(fadeout.tau(FORMAT_1 / "ricker.toml").tau)
 

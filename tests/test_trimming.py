@@ -58,7 +58,7 @@ MODELS = {
 def test_trimming_agrees_with_the_boxes(name, monkeypatch):
     found, true = (how(monkeypatch, MODELS[name]()) for how in (trimmed, in_boxes))
     assert found.lower <= true.tau <= found.upper < found.lower * (1 + 2e-9)
-    assert (found.meaning, found.warnings) == ("bounds", ())
+    assert (found.meaning, found.warnings) == ("estimated range", ())
 
 
 def test_the_flux_through_the_walls_bounds_their_effect(true, monkeypatch):
