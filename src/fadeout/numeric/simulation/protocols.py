@@ -97,12 +97,12 @@ def _observed(simulator: Simulator, regime: Regime, last: float) -> tuple[Observ
         count = int(min(needed, affordable))
     lives = Lives(restart, times)
     is_cut_off = not has_ended.all() and times.max() < (settings.censor or math.inf)
-    is_young = (
-        is_cut_off and _young_share(Settling(simulator.analysis, regime), lives) > _MOST_YOUNG
-    )
+    settling = Settling(simulator.analysis, regime)
+    is_young = is_cut_off and _young_share(settling, lives) > _MOST_YOUNG
     if is_young or (times.max() < regime.relaxation_time and not has_ended.any()):
-        # The runs have not forgotten their common start, so they count as one.
-        return Observation(0, times.mean()), lives
+        # Until the runs have forgotten their common start, they count as one.
+        grown = (times - max(restart, settling.way_down)).clip(0).sum()
+        return Observation(0, max(times.mean(), grown * (is_young and not has_ended.any()))), lives
     remaining, ends = times[times > restart] - restart, has_ended[times > restart]
     if not len(remaining):
         # The whole lives are a rough guide, which is enough for a bound or to lose a race.
