@@ -184,3 +184,14 @@ def test_the_distribution_where_a_last_predator_can_only_die():
 def test_a_seasonal_model_whose_mean_course_slides_along_a_step():
     model = Model(**generate(5140).keywords())
     assert float(fadeout.tau(model, method="exact").tau) == pytest.approx(0.18364503, rel=1e-6)
+
+
+def test_a_time_that_rises_falls_and_rises_again_with_the_size():
+    model = Model(**generate(274).keywords())  # tau is 43.3, 48.7, 40.1 and 45.6 at 2, 3, 29 and 33
+    assert fadeout.critical_size(model, tau=44.42, method="exact").size == 3
+
+
+def test_a_sampled_size_is_not_extrapolated_far():
+    model = Model(**generate(465).keywords())
+    found = fadeout.critical_size(model, tau=13.26, method="simulate", seed=465, rtol=0.15)
+    assert 1 < found.lower <= 8 <= found.upper

@@ -171,7 +171,7 @@ def _search(
                 return _reciprocal(recurrence_by(method, with_size(loaded, size), chosen), measure)
             return estimate_by(method, with_size(loaded, size), chosen)
 
-    # With rates that scale and an endemic state, tau rises with the size. Otherwise it may not.
+    # With rates that scale and an endemic state, tau mostly rises with the size.
     scales, is_scanned = scales_with_size(loaded, but_for_imports=True), False
     if measure == "fadeout_rate":
         size = search.short_of_the_target(usual, partial(estimate_at, coarse))
@@ -183,6 +183,11 @@ def _search(
         size = search.run(size, partial(estimate_at, chosen))
         if not search.tried[size]._is_random:
             break
+    search.find_slope(size, partial(estimate_at, coarse))
+    if search.tried[size].method == "exact" and not is_scanned and measure != "fadeout_rate":
+        exactly = partial(estimate_at, coarse, method="exact")
+        if earlier := search.first_to_reach_below(size, exactly):
+            size, is_scanned = search.run(earlier, exactly), True
     found = search.tried[size]
     if measure == "time" and loaded.varies_in_time:
         found = replace(found, warnings=(*found.warnings, _WHOLE_CYCLES))

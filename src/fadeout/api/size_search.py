@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from ..numeric.arrays import LARGEST_COUNT
 from ..numeric.estimate import Estimate, OutOfReach, TooSmall, log, number
@@ -13,6 +14,8 @@ EstimateAt = Callable[[int], Estimate]
 _SHARP = 1e-4  # in ln tau: an exact range that is wider than this was loosened to fit the budget
 _MOST_STEPS = 60
 _LARGEST_FACTOR = 4
+_FARTHEST = 0.2  # the share of a size by which a line through its time may move the answer
+_BEYOND_NOISE = 0.3  # a difference in ln tau that is taken as real, however wide the ranges are
 _LEVEL, _LEVEL_FROM = 0.01, 1000  # the change in ln tau for twice the size, from so many steps on
 _FAILURES = (DomainError, ModelError, PrecisionError)  # a model need not make sense at every size
 
@@ -58,6 +61,18 @@ class SizeSearch:
             size *= 2
         raise OutOfReach(f"{self._longest()} Ask for a target that is easier to meet.")
 
+    def first_to_reach_below(self, last: int, estimate_at: EstimateAt) -> int | None:
+        """Scan up to half of `last`, for a time that reaches the target and then falls."""
+        scan, size = SizeSearch(self.target, self.step), self.step
+        while 2 * size <= last:
+            with suppress(*_FAILURES):
+                scan._try(size, estimate_at)
+                if first := scan._first_to_reach(estimate_at):
+                    self.tried = {n: found for n, found in scan.tried.items() if n <= first}
+                    return first
+            size *= 2
+        return None
+
     def first_to_fall_short(self, size: int, last: int, estimate_at: EstimateAt) -> int | None:
         """Among twice this size, four times it, and so on to `last`, while there are values."""
         while size < last:
@@ -81,7 +96,8 @@ class SizeSearch:
             below = max((n for n in self.tried if self._excess(n) < 0), default=0)
             above = min((n for n in self.tried if self._excess(n) >= 0), default=math.inf)
             if found._is_random and found.upper and len(self.tried) > 1:
-                if abs(self._excess(size)) < 2 * (log(found.upper) - log(found.lower)):
+                reach = max(_FARTHEST * size * self._slope(size), self._noise(size) / 2)
+                if abs(self._excess(size)) < min(2 * self._noise(size), reach):
                     return size
                 below = max((n for n in self.tried if n <= size and self._excess(n) < 0), default=0)
                 above = min(
@@ -97,6 +113,13 @@ class SizeSearch:
         raise OutOfReach(
             f"No size was found in {_MOST_STEPS} steps; tau may not grow with the size."
         )
+
+    def find_slope(self, size: int, estimate_at: EstimateAt) -> None:
+        """Try larger sizes until one differs by more than noise, since the range rests on that."""
+        for factor in (2, 4, 8):
+            if self.tried[size]._is_random and self._seen_slope(size) is None:
+                with suppress(*_FAILURES):
+                    self._try(factor * size, estimate_at)
 
     def short_of_the_target(self, size: int, estimate_at: EstimateAt) -> int:
         """For a time that first falls with the size: go downhill until it is below the target."""
@@ -128,6 +151,8 @@ class SizeSearch:
             return size, size, size
         if found.method == "exact" and log(found.upper) - log(found.lower) < _SHARP:
             return size, size, size
+        if found._is_random and self._seen_slope(size) is None:  # every size tried may be the one
+            return size, self.step, max(self.tried)
         middle, lower, upper = (
             self.admissible(size + (self.target - log(time)) / self._slope(size))
             for time in (found.tau, found.upper, found.lower)
@@ -188,10 +213,14 @@ class SizeSearch:
         return log(found.tau or found.lower) - self.target
 
     def _slope(self, size: int) -> float:
-        """From the nearest size whose tau differs by more than noise."""
-        noise = 0.3 if self.tried[size]._is_random else 1e-9
+        return self._seen_slope(size) or 1 / size
+
+    def _seen_slope(self, size: int) -> float | None:
+        """From the nearest size whose tau differs by three standard errors."""
         for other in sorted(self.tried, key=lambda n: abs(n - size))[1:]:
+            noise = min(_BEYOND_NOISE, 0.75 * math.hypot(self._noise(size), self._noise(other)))
+            noise = noise if self.tried[size]._is_random else 1e-9
             rise = self._excess(other) - self._excess(size)
             if self.tried[other].tau and abs(rise) > noise and rise / (other - size) > 0:
                 return rise / (other - size)
-        return 1 / size
+        return None
