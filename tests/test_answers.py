@@ -106,6 +106,7 @@ def test_a_survival_probability_sets_the_time():
     assert by_chance.size % 2 == 0
 
 
+@pytest.mark.slow
 def test_other_methods_give_a_range_that_holds_the_true_size():
     true = fadeout.critical_size("sis", R0=1.1, tau=100).size
     found = fadeout.critical_size("sis", R0=1.1, tau=100, method="simulate", seed=1)

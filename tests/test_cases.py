@@ -61,6 +61,7 @@ def test_wkb_holds_the_time_or_says_why_not(row):
         assert holds(answer(row, method="wkb"), row)
 
 
+@pytest.mark.slow
 def test_the_default_method_does_not_trust_wkb_with_weak_coupling():
     [row] = [row for row in ROWS if row["model"] == "five_patches.toml"]
     found = answer(row, seed=1, budget=1, max_memory=0.01)  # too little for the exact solver

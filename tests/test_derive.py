@@ -101,6 +101,7 @@ def test_a_model_gives_its_table_and_expressions():
 
 
 @pytest.mark.parametrize("beta", ["2.5", "1.000000000000000000000000000001", 10**6])
+@pytest.mark.slow
 def test_five_groups_are_solved_numerically_to_every_digit(beta):
     derived = derive(EXAMPLES / "sis_five_groups.toml")
     assert "numerically" in repr(derived)
@@ -128,6 +129,7 @@ def test_without_a_budget_the_numbers_are_the_same(name):
         )
 
 
+@pytest.mark.slow
 def test_a_closed_form_that_is_singular_at_special_values():
     module = derive(EXAMPLES / "sis_two_groups.toml").module
     assert module.mean_infected(mu1=1, mu2=1) == 240
@@ -171,6 +173,7 @@ def test_below_the_threshold_the_module_still_serves_above_it():
     assert (derived.module.reproduction_number(), derived.module.mean_infected(R0=2)) == (0.5, 100)
 
 
+@pytest.mark.slow
 def test_r0_is_taken_at_the_stable_disease_free_state():
     hosts = ["-> S : 2*S", "S -> : S*(S + I)/N", "S -> I : b*S*I/N", "I -> : I"]
     assert derive(model(hosts, b=3)).module.reproduction_number() == 6
@@ -178,6 +181,7 @@ def test_r0_is_taken_at_the_stable_disease_free_state():
         derive("sis_demography").module.reproduction_number()
 
 
+@pytest.mark.slow
 def test_r0_of_a_general_contact_matrix():
     contacts = np.array([[2, 1, 0.5], [0.3, 1, 4], [1, 0.2, 3]])
     rows = [" + ".join(f"{c}*I{j}" for j, c in enumerate(row)) for row in contacts]

@@ -71,6 +71,7 @@ def test_saturation_at_a_fixed_count_is_kept():
     assert module.endemic_point(beta=0.02) == pytest.approx((1100 / 21, 100 / 21))
 
 
+@pytest.mark.slow
 def test_a_predator_with_a_handling_time(tmp_path):
     derived = derive(case("predator"), tmp_path)
     assert derived.module.reproduction_number() == pytest.approx(10 / 7)
@@ -128,6 +129,7 @@ def test_mass_action_without_births():
     assert "nothing fixes S" in notes(derive(model(*events, parameters=values)))
 
 
+@pytest.mark.slow
 def test_long_coefficients():
     x, y = sp.symbols("x y")
     product = -6 * (10**30 * x + y) ** 2 * ((10**30 + 7) * x + 3 * y)
@@ -146,6 +148,7 @@ def test_long_coefficients():
     assert module.endemic_point()[:2] == pytest.approx(levels)
 
 
+@pytest.mark.slow
 def test_shedding_is_noted_until_infections_are_listed():
     derived = derive(case("reservoir"))
     assert derived.module.reproduction_number() == 2
@@ -172,6 +175,7 @@ def test_mistakes_in_infections(labels, message):
         Model(**case("reservoir").description(), infections=labels)
 
 
+@pytest.mark.slow
 def test_r0_is_not_defined_if_the_reservoir_persists_alone():
     keys = case("reservoir").description() | {"infections": ["t3"]}
     keys["parameters"]["r"] = 0.5
@@ -213,6 +217,7 @@ def test_the_search_finds_the_budworm_outbreak():
     assert pytest.approx(high) in found
 
 
+@pytest.mark.slow
 def test_several_stable_states_have_no_action():
     # Births exceed deaths up to 0.05 N, and again from about 10 N to 1200 N.
     events = "-> I : 2*I*(1 + I/N)^4", "I -> : I*(1 + 10*I/N)^2*(1 + I/(100*N))^4"
@@ -255,10 +260,12 @@ def test_identical_patches_have_repeated_eigenvalues():
         ("fixation", {}, "can never die out"),
     ],
 )
+@pytest.mark.slow
 def test_the_summary_tells_what_the_analysis_finds(name, values, note):
     assert re.search(note, notes(derive(case(name, **values))))
 
 
+@pytest.mark.slow
 def test_a_plain_model_gets_no_such_note():
     for name, values in (("bursts", {}), ("bursts", {"N": 10**30}), ("no_size", {})):
         assert not re.search("analysis|regime|every count", notes(derive(case(name, **values))))

@@ -186,6 +186,7 @@ def test_a_seasonal_model_whose_mean_course_slides_along_a_step():
     assert float(fadeout.tau(model, method="exact").tau) == pytest.approx(0.18364503, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_time_that_rises_falls_and_rises_again_with_the_size():
     model = Model(**generate(274).keywords())  # tau is 43.3, 48.7, 40.1 and 45.6 at 2, 3, 29 and 33
     assert fadeout.critical_size(model, tau=44.42, method="exact").size == 3

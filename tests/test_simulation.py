@@ -45,6 +45,7 @@ def test_the_random_numbers(shape):
 
 @pytest.mark.filterwarnings("ignore::fadeout.ValidityWarning")
 @pytest.mark.parametrize("row", SMALL, ids=lambda row: row["tau"])
+@pytest.mark.slow
 def test_intervals_cover_at_about_their_stated_rate(row):
     model, true = Model.load(EXAMPLES / row["model"], **row["parameters"]), float(row["tau"])
     found = [simulated(model, rtol=0.2, seed=seed, workers=1) for seed in range(30)]
@@ -138,6 +139,7 @@ def test_trajectories_stop_at_extinction(tmp_path):
     assert "20 run(s) with the seed 1" in run(*words, "-o", tmp_path / "runs.png").stdout
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_workers():
     words = ["tau", "sir", "n=200", "--method", "simulate", "--seed", 5, "--rtol", 0.05]
     one = run_json(*words, "--workers", 1)
@@ -172,6 +174,7 @@ def test_a_population_that_explodes_is_stopped():
         )
 
 
+@pytest.mark.slow
 def test_a_sweep_compiles_once_and_the_disk_keeps_it(tmp_path, monkeypatch):
     monkeypatch.setenv("FADEOUT_CACHE", str(tmp_path))
     code = (

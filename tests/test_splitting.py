@@ -31,6 +31,7 @@ def assert_near(found, true):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_intervals_hold_the_exact_time(name):
     found = outcomes(name, range(3 if name == "weak coupling" else 5))
     assert None not in found
@@ -98,6 +99,7 @@ def test_weights_reach_below_the_range_of_doubles():
     assert_near(found, true)
 
 
+@pytest.mark.slow
 def test_five_weakly_coupled_patches():
     values = {"N": 12, "b": 6, "e": 0.01, "max_memory": 0.001}  # too little for the exact solver
     found = fadeout.tau(CASES / "five_patches.toml", **values, seed=1, rtol=0.2, budget=10)
@@ -129,6 +131,7 @@ def test_where_extinction_is_common_the_answer_is_simulated():
     assert (found.method, found.reason) == ("simulate", "extinction is too common to split")
 
 
+@pytest.mark.slow
 def test_the_distribution_has_its_tail():
     exact, found = (
         fadeout.qsd("sis", N=100, method=m, seed=1, budget=2) for m in ("exact", "split")
@@ -137,6 +140,7 @@ def test_the_distribution_has_its_tail():
     assert exact.log_probability[0] < -18
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_workers():
     words = ["tau", "sis", "N=100", "--method", "split", "--seed", 5, "--rtol", 0.2]
     one = run_json(*words, "--workers", 1)
@@ -198,12 +202,14 @@ def unsupported():
     return lambda: fadeout.tau(model, seed=1)
 
 
+@pytest.mark.slow
 def test_the_default_checks_wkb_by_splitting(unsupported):
     found = unsupported()
     assert (found.method, found.warnings) == ("wkb", ())
     assert found.details["checked"].startswith("by splitting at N = ")
 
 
+@pytest.mark.slow
 def test_a_wrong_wkb_answer_is_widened(unsupported, monkeypatch):
     true, estimate = unsupported().tau, wkb.estimate
 

@@ -58,6 +58,7 @@ def test_long_spirals_against_the_least_action_of_rays_shot_in_every_phase(value
     assert "phase_factor" not in found.details
 
 
+@pytest.mark.slow
 def test_the_range_for_a_long_spiral_holds_the_simulated_time():
     values = {"R0": 10, "alpha": 1000, "n": 450_000}
     found = wkb("sir", **values, budget=200)
