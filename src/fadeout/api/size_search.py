@@ -149,7 +149,7 @@ class SizeSearch:
             return size, max((n for n in too_small if n < size), default=0) + self.step, size
         if not (found.tau and found.lower and found.upper):
             return size, size, size
-        if found.method == "exact" and log(found.upper) - log(found.lower) < _SHARP:
+        if found.method == "exact" and self._noise(size) < _SHARP:
             return size, size, size
         if found._is_random and self._seen_slope(size) is None:  # every size tried may be the one
             return size, self.step, max(self.tried)

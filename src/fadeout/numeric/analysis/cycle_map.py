@@ -20,7 +20,7 @@ LOWEST, _HIGHEST = -600.0, 100.0  # logarithms of counts
 _FEWEST_TIMES = 192  # in a cycle; an error from taking the rates at midpoints is about 1e-4
 _NO_TIME = 1e-12  # of the cycle: a cell this short is only rounding
 _MOST_STEPS = 3000  # of the solver, between two times
-_MOST_CALLS = 200  # of the rates, for each time of the grid; a smooth course needs about five
+_MOST_CALLS = 200  # of the rates, for each time of the grid, before a course is given up
 
 
 class _Chatters(Exception):

@@ -6,7 +6,8 @@ solved directly. A cycle smooths the error, and removes what is left on the next
 works if the rows of the matrix nearly sum to 0, so that a smooth error is locally constant.
 
 It can fail where fast and slow events alternate among many small counts, as in enzyme kinetics. Any
-two states of such a chain are only a few jumps apart, so BiCGSTAB needs no smaller chain there.
+two states of such a chain are only a few jumps apart, so BiCGSTAB (van der Vorst, 1992) needs no
+smaller chain there.
 """
 
 from __future__ import annotations

@@ -48,8 +48,9 @@ def long_run_by_runs(simulator: Simulator) -> LongRun:
         kept, length = history[-1] - history[first], ends[-1] - ends[first]
         has_relaxed = first > 0 and ends[-1] > _RELAXATIONS * relaxation
         has_passed = _have_passed(departures <= ends[first], origins // 2)
-        is_settled = has_relaxed and has_passed and _agree(kept, origins)
-        if is_settled := is_settled and _have_returned(history[first], ends[first]):
+        has_returned = _have_returned(history[first], ends[first])
+        is_settled = has_relaxed and has_passed and has_returned and _agree(kept, origins)
+        if is_settled:
             # Where no spell was seen, the first ones say how long another would last.
             spell = history[-1][:, 0].sum() / (history[-1][:, 1].sum() + count / 2)
             # A regime that was left may be visited again, though too rarely to be seen.

@@ -72,7 +72,7 @@ class Tally(NamedTuple):
 
     @property
     def tail_index(self) -> float:
-        """Hill's estimate of the Pareto shape of the lineages' weights, less two standard errors.
+        """The Pareto shape of the lineages' weights, less two standard errors (Hill, 1975).
 
         Above 1/2 their variance is infinite, and above 1 their mean is.
         """
